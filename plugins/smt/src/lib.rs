@@ -1,0 +1,1 @@
+//! The symbolic semantics of the IR, decided by Z3.

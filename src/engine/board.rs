@@ -1,0 +1,81 @@
+//! The targets of a run, shared by its strategies.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use slicecheck_sdk::ir::TargetId;
+
+use super::{Counterexample, Event, Finding, Outcome, Reason, Run, Stop};
+
+/// Where strategies post what they find. The first verdict on a target stands.
+pub(crate) struct Board<'a> {
+    run: &'a Run<'a>,
+    settled: Vec<AtomicBool>,
+    findings: Mutex<Vec<Option<Finding>>>,
+}
+
+impl<'a> Board<'a> {
+    pub fn new(run: &'a Run<'a>) -> Self {
+        let targets = run.prepared.program.targets.len();
+        let settled = (0..targets).map(|_| AtomicBool::new(false)).collect();
+        Board { run, settled, findings: Mutex::new(vec![None; targets]) }
+    }
+
+    pub fn is_open(&self, target: TargetId) -> bool {
+        !self.settled[target.index()].load(Ordering::Relaxed)
+    }
+
+    pub fn open_targets(&self) -> impl Iterator<Item = TargetId> {
+        self.run.prepared.program.target_ids().filter(|&target| self.is_open(target))
+    }
+
+    /// Posts a proof that no execution reaches `target`.
+    pub fn prove(&self, target: TargetId) {
+        self.settle(target, Finding::Unreachable);
+    }
+
+    /// Posts a replayed execution that reaches `target`.
+    pub fn refute(&self, target: TargetId, counterexample: Counterexample) {
+        self.settle(target, Finding::Reachable(Arc::new(counterexample)));
+        if !self.run.plan.all_targets {
+            self.run.control.stop(Stop::Finished);
+        }
+    }
+
+    /// Says why a strategy can't settle `target`. Others still may; the first reason is kept.
+    pub fn give_up(&self, target: TargetId, reason: Reason) {
+        self.findings()[target.index()].get_or_insert(Finding::Open(reason));
+    }
+
+    fn settle(&self, target: TargetId, finding: Finding) {
+        if self.settled[target.index()].swap(true, Ordering::SeqCst) {
+            return;
+        }
+        self.findings()[target.index()] = Some(finding.clone());
+        (self.run.emit)(Event::Settled(target, finding));
+        if self.settled.iter().all(|settled| settled.load(Ordering::SeqCst)) {
+            self.run.control.stop(Stop::Finished);
+        }
+    }
+
+    fn findings(&self) -> MutexGuard<'_, Vec<Option<Finding>>> {
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        let control = self.run.control;
+        let message =
+            control.stopped().map_or("no strategy applies".to_owned(), |stop| stop.to_string());
+        let unexplained = || Finding::Open(Reason { message: message.clone(), position: None });
+        Outcome {
+            findings: self
+                .findings()
+                .iter()
+                .map(|f| f.clone().unwrap_or_else(unexplained))
+                .collect(),
+            refinements: control.refinements(),
+            states: control.states(),
+            warnings: Vec::new(),
+        }
+    }
+}

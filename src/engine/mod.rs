@@ -1,0 +1,44 @@
+//! Deciding targets. The engine knows no particular domain, no Rhai and no files: it takes a
+//! program, domains and a selector, and emits events.
+
+mod board;
+mod candidate;
+mod event;
+mod pace;
+mod plan;
+mod verdict;
+
+pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, VariableInfo};
+pub use event::{Event, Refinement};
+pub use pace::{Control, Stop};
+pub use plan::{Cegar, Plan, PrecisionScope, Refine, Restart, Strategy};
+pub use verdict::{Counterexample, Finding, Input, Outcome, Reason, TraceStep, Verdict};
+
+use crate::program::Prepared;
+
+/// A loaded abstract domain.
+#[derive(Clone, Debug)]
+pub struct DomainKind;
+
+/// Everything that one run needs.
+pub struct Run<'a> {
+    /// The name of the task, for heuristics.
+    pub task: &'a str,
+    /// The program.
+    pub prepared: &'a Prepared,
+    /// The strategies to run.
+    pub plan: &'a Plan,
+    /// The domains that the plan names.
+    pub domains: &'a [DomainKind],
+    /// Chooses among refinements.
+    pub selector: &'a dyn Selector,
+    /// Stops the run.
+    pub control: &'a Control,
+    /// Gets each event as it happens, on the thread where it happens.
+    pub emit: &'a (dyn Fn(Event) + Sync),
+}
+
+/// Runs the plan until every target is settled, every strategy has given up, or it is stopped.
+pub fn verify(run: &Run) -> Outcome {
+    todo!("{}", run.task)
+}

@@ -1,0 +1,110 @@
+//! Stopping a run, and sharing cores among its strategies.
+
+use std::fmt;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+/// Why a run was stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// Nothing is left to settle.
+    Finished,
+    /// The time limit has passed.
+    Timeout,
+    /// The memory limit was reached.
+    Memory,
+    /// Its owner no longer wants the result.
+    Cancelled,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Stop::Finished => "not examined, since another target is reachable",
+            Stop::Timeout => "time limit reached",
+            Stop::Memory => "memory limit reached",
+            Stop::Cancelled => "cancelled",
+        })
+    }
+}
+
+/// The owner's handle on a run: it stops the run and shows its progress, from any thread.
+#[derive(Debug)]
+pub struct Control {
+    started: Instant,
+    deadline: Option<Instant>,
+    stop: OnceLock<Stop>,
+    pub(super) states: AtomicUsize,
+    pub(super) refinements: AtomicUsize,
+}
+
+impl Control {
+    /// Starts the clock.
+    pub fn new(time_limit: Option<Duration>) -> Self {
+        let started = Instant::now();
+        let deadline = time_limit.and_then(|limit| started.checked_add(limit));
+        let (stop, states, refinements) = Default::default();
+        Control { started, deadline, stop, states, refinements }
+    }
+
+    /// Asks the run to stop. The first reason given stays. A solver call may end late.
+    pub fn stop(&self, why: Stop) {
+        self.stop.get_or_init(|| why);
+    }
+
+    /// Why the run must stop, if it must.
+    pub fn stopped(&self) -> Option<Stop> {
+        if self.remaining().is_some_and(|left| left.is_zero()) {
+            self.stop(Stop::Timeout);
+        }
+        self.stop.get().copied()
+    }
+
+    /// The time since the clock started.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// The time left, if there is a limit.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// The number of states stored so far.
+    pub fn states(&self) -> usize {
+        self.states.load(Ordering::Relaxed)
+    }
+
+    /// The number of refinements so far.
+    pub fn refinements(&self) -> usize {
+        self.refinements.load(Ordering::Relaxed)
+    }
+}
+
+/// One strategy's share of a run's time.
+pub(crate) struct Pace<'a> {
+    control: &'a Control,
+}
+
+impl<'a> Pace<'a> {
+    /// The pace of a strategy that has a core to itself.
+    pub fn alone(control: &'a Control) -> Self {
+        Pace { control }
+    }
+
+    /// To be called about every millisecond. It waits while other strategies have their turn.
+    pub fn proceed(&self) -> Result<(), Stop> {
+        self.control.stopped().map_or(Ok(()), Err)
+    }
+
+    /// How long one solver call may take. It can't be paused, so it may overrun the turn.
+    pub fn solver_time(&self) -> Duration {
+        self.control.remaining().unwrap_or(Duration::from_secs(60))
+    }
+
+    /// Reports newly stored states.
+    pub fn count_states(&self, states: usize) {
+        self.control.states.fetch_add(states, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,75 @@
+//! How to search. None of this can change a verdict, only the time that it takes.
+
+use serde::{Deserialize, Serialize};
+
+/// The strategies of one run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    /// They share settled targets. With fewer cores than strategies they take turns, in this order.
+    pub strategies: Vec<Strategy>,
+    /// The number of cores to use.
+    pub jobs: usize,
+    /// Whether to go on with the other targets once one is found reachable.
+    pub all_targets: bool,
+}
+
+/// One way to settle targets.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Strategy {
+    /// Counterexample-guided abstraction refinement.
+    Cegar(Cegar),
+}
+
+/// The settings of [`Strategy::Cegar`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Cegar {
+    /// The domains of the product, cheapest first.
+    pub domains: Vec<String>,
+    /// How an infeasible path becomes a precision.
+    pub refinement: Refine,
+    /// Where a precision applies.
+    pub precision: PrecisionScope,
+    /// What is explored again after a refinement.
+    pub restart: Restart,
+}
+
+impl Default for Cegar {
+    fn default() -> Self {
+        Cegar {
+            domains: vec!["value".to_owned()],
+            refinement: Refine::Sliced,
+            precision: PrecisionScope::Scope,
+            restart: Restart::Root,
+        }
+    }
+}
+
+/// How an infeasible path becomes a precision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Refine {
+    /// Algorithm 2: interpolate the path as it is.
+    Classic,
+    /// Choose among the sliced prefixes by their use-def chains, and interpolate the chosen one.
+    Sliced,
+    /// Algorithm 4 to the letter: interpolate every sliced prefix, then choose.
+    InterpolateAll,
+}
+
+/// Where a precision applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum PrecisionScope {
+    /// Wherever its variables are in scope.
+    Scope,
+    /// At the locations whose interpolants it came from.
+    Location,
+}
+
+/// What is explored again after a refinement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Restart {
+    /// Everything.
+    Root,
+    /// What lies below the first state whose interpolant is not trivial.
+    Lazy,
+}

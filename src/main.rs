@@ -1,0 +1,3 @@
+//! The `slicecheck` command.
+
+fn main() {}
