@@ -3,4 +3,5 @@
 pub mod engine;
 pub mod frontend;
 pub mod input;
+pub mod plugin;
 pub mod program;

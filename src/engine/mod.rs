@@ -14,11 +14,18 @@ pub use pace::{Control, Stop};
 pub use plan::{Cegar, Plan, PrecisionScope, Refine, Restart, Strategy};
 pub use verdict::{Counterexample, Finding, Input, Outcome, Reason, TraceStep, Verdict};
 
+use slicecheck_sdk::abi::DomainTable;
+
 use crate::program::Prepared;
 
 /// A loaded abstract domain.
 #[derive(Clone, Debug)]
-pub struct DomainKind;
+pub struct DomainKind {
+    /// The name that configurations use.
+    pub name: String,
+    /// Its functions.
+    pub table: &'static DomainTable,
+}
 
 /// Everything that one run needs.
 pub struct Run<'a> {

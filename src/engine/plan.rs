@@ -1,5 +1,7 @@
 //! How to search. None of this can change a verdict, only the time that it takes.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 /// The strategies of one run.
@@ -11,6 +13,16 @@ pub struct Plan {
     pub jobs: usize,
     /// Whether to go on with the other targets once one is found reachable.
     pub all_targets: bool,
+}
+
+impl Plan {
+    /// The domains that the strategies use, each once.
+    pub fn domain_names(&self) -> Vec<&str> {
+        let products = self.strategies.iter().flat_map(|strategy| match strategy {
+            Strategy::Cegar(cegar) => &cegar.domains[..],
+        });
+        products.map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect()
+    }
 }
 
 /// One way to settle targets.

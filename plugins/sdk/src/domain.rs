@@ -119,8 +119,8 @@ pub trait Domain<'p> {
         exit: &Self::State,
     ) -> Option<Self::State>;
 
-    /// A coarser state to store at a loop head, or `None` to store this one. For a given precision
-    /// there should be only finitely many.
+    /// A coarser state to store at a loop head, or at the entry or exit of a recursive function;
+    /// `None` stores this one. For a given precision there should be only finitely many.
     fn widen(&mut self, _state: &Self::State, _head: LocationId) -> Option<Self::State> {
         None
     }

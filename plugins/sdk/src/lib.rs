@@ -1,6 +1,7 @@
 //! What slicecheck shares with its abstract domains: the IR, its one concrete semantics, the
 //! facts known about a program, and the interface that a domain implements.
 
+pub mod abi;
 pub mod domain;
 pub mod facts;
 pub mod ir;

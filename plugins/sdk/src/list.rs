@@ -73,7 +73,8 @@ impl<T> Default for List<T> {
 
 impl<T: Clone> Clone for List<T> {
     fn clone(&self) -> Self {
-        self.to_vec().into()
+        // A C plugin leaves the pointer of an empty list null, which no slice may have.
+        if self.length == 0 { List::default() } else { self.to_vec().into() }
     }
 }
 
