@@ -4,8 +4,8 @@ use std::ops::{Deref, DerefMut};
 
 use rustc_hash::FxHashMap;
 use slicecheck_sdk::ir::{
-    BinaryOp, Edge, Expr, ExprId, ExprKind, Function, FunctionId, Location, LocationId, Object,
-    ObjectId, Op, Position, Program, Scope, Type, UnaryOp, Variable, VariableId,
+    BinaryOp, Edge, EdgeId, Expr, ExprId, ExprKind, Function, FunctionId, Location, LocationId,
+    Object, ObjectId, Op, Position, Program, Scope, Type, UnaryOp, Variable, VariableId,
 };
 use slicecheck_sdk::list::{List, Text};
 use slicecheck_sdk::semantics;
@@ -68,6 +68,25 @@ impl Builder {
         let to = self.add_location(self.program[from].function);
         self.add_edge(from, to, op, position);
         to
+    }
+
+    /// Makes an edge do several operations in a row, or none, in place of its own.
+    pub fn replace(&mut self, edge: EdgeId, mut ops: Vec<Op>) {
+        let Edge { mut from, position, .. } = self.program[edge];
+        self.program[edge].op = ops.pop().unwrap_or(Op::Skip);
+        for op in ops {
+            from = self.append(from, op, position);
+        }
+        self.program[edge].from = from;
+    }
+
+    /// Makes a function start with these operations.
+    pub fn prepend(&mut self, function: FunctionId, ops: Vec<(Op, Position)>) {
+        for (op, position) in ops.into_iter().rev() {
+            let entry = self.add_location(function);
+            self.add_edge(entry, self.program[function].entry, op, position);
+            self.program[function].entry = entry;
+        }
     }
 
     /// Adds a variable.

@@ -1,11 +1,20 @@
 //! Passes over the IR, and the facts that they establish.
 
 mod builder;
-
-pub use builder::Builder;
+mod components;
+mod facts;
+mod graph;
+mod passes;
+mod profile;
 
 use slicecheck_sdk::facts::Facts;
 use slicecheck_sdk::ir::Program;
+
+pub use builder::Builder;
+pub use facts::Distances;
+pub use profile::{DomainType, Profile, Traits, Usage};
+
+use graph::CallGraph;
 
 /// A program that is ready for analysis.
 #[derive(Clone, Debug)]
@@ -14,47 +23,30 @@ pub struct Prepared {
     pub program: Program,
     /// What domains are told about it.
     pub facts: Facts,
-    /// What heuristics are told about it.
+    /// What searches steer by.
+    pub distances: Distances,
+    /// What heuristics are told about its variables.
+    pub profile: Profile,
+    /// What heuristics are told about the whole.
     pub traits: Traits,
-}
-
-/// The shape of a program as a whole.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Traits {
-    /// Whether it is an event-condition-action system: one endless loop that reads an input and
-    /// runs a cascade of guarded assignments.
-    pub is_eca: bool,
-    /// Whether any function is recursive.
-    pub is_recursive: bool,
-    /// The number of loops.
-    pub loops: usize,
-    /// The number of functions.
-    pub functions: usize,
-    /// The number of edges.
-    pub edges: usize,
-    /// The number of variables.
-    pub variables: usize,
-}
-
-/// How a variable is used, from the cheapest to track to the dearest.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
-)]
-#[serde(rename_all = "snake_case")]
-pub enum DomainType {
-    /// Only as a flag and in truth tests.
-    Boolean,
-    /// Only with literals, `==` and `!=`.
-    Enumeration,
-    /// Also in sums, products and order comparisons.
-    Arithmetic,
-    /// In any other way.
-    Other,
-    /// Stepped in a loop.
-    LoopCounter,
 }
 
 /// Normalises a program from the front end and works out its facts.
 pub fn prepare(program: Program) -> Prepared {
-    todo!("{program}")
+    Prepared::new(passes::normalise(program))
+}
+
+impl Prepared {
+    fn new(program: Program) -> Self {
+        let calls = CallGraph::new(&program);
+        let (facts, distances) = facts::establish(&program, &calls);
+        let profile = Profile::new(&program, &facts, &calls);
+        let traits = Traits::new(&program, &facts, &calls, &profile);
+        Prepared { program, facts, distances, profile, traits }
+    }
+
+    /// The same program, with the same targets, with calls inlined until `budget` edges are added.
+    pub fn inlined(&self, budget: usize) -> Prepared {
+        Prepared::new(passes::tidy(passes::inline_calls(self.program.clone(), budget)))
+    }
 }

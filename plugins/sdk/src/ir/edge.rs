@@ -218,6 +218,17 @@ impl Op {
         }
     }
 
+    /// The same variables, to be replaced.
+    pub fn written_variables_mut(&mut self) -> &mut [VariableId] {
+        match self {
+            Op::Assign { variable, .. }
+            | Op::Havoc { variable, .. }
+            | Op::Allocate { variable, .. } => std::slice::from_mut(variable),
+            Op::Call { results, .. } | Op::CallPointer { results, .. } => results,
+            _ => &mut [],
+        }
+    }
+
     /// The address through which the operation writes to memory, if it does.
     pub fn written_address(&self) -> Option<ExprId> {
         match *self {
