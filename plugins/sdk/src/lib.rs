@@ -6,4 +6,5 @@ pub mod domain;
 pub mod facts;
 pub mod ir;
 pub mod list;
+pub mod machine;
 pub mod semantics;
