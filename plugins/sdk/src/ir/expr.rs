@@ -145,4 +145,11 @@ impl Formula {
         self.exprs.push(Expr { kind, ty });
         ExprId::new(self.exprs.len() - 1)
     }
+
+    /// Adds the node `left op constant`, where the constant has type `ty`.
+    pub fn apply(&mut self, op: BinaryOp, left: ExprId, ty: Type, constant: u128) -> ExprId {
+        let right = self.add(ty, ExprKind::Constant(constant & ty.mask()));
+        let result = if op.is_comparison() { Type::BOOL } else { self.exprs[left.index()].ty };
+        self.add(result, ExprKind::Binary(op, left, right))
+    }
 }
