@@ -5,20 +5,26 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use slicecheck_sdk::ir::TargetId;
 
-use super::{Counterexample, Event, Finding, Outcome, Reason, Run, Stop};
+use super::{Counterexample, Event, Finding, Outcome, Reason, Reuse, Run, Stop};
 
 /// Where strategies post what they find. The first verdict on a target stands.
 pub(crate) struct Board<'a> {
     run: &'a Run<'a>,
     settled: Vec<AtomicBool>,
     findings: Mutex<Vec<Option<Finding>>>,
+    learnt: Mutex<Reuse>,
 }
 
 impl<'a> Board<'a> {
     pub fn new(run: &'a Run<'a>) -> Self {
         let targets = run.prepared.program.targets.len();
         let settled = (0..targets).map(|_| AtomicBool::new(false)).collect();
-        Board { run, settled, findings: Mutex::new(vec![None; targets]) }
+        Board {
+            run,
+            settled,
+            findings: Mutex::new(vec![None; targets]),
+            learnt: Mutex::new(run.reuse.cloned().unwrap_or_default()),
+        }
     }
 
     pub fn is_open(&self, target: TargetId) -> bool {
@@ -45,6 +51,16 @@ impl<'a> Board<'a> {
     /// Says why a strategy can't settle `target`. Others still may; the first reason is kept.
     pub fn give_up(&self, target: TargetId, reason: Reason) {
         self.findings()[target.index()].get_or_insert(Finding::Open(reason));
+    }
+
+    /// As `give_up`, for every open target.
+    pub fn give_up_all(&self, reason: &Reason) {
+        self.open_targets().for_each(|target| self.give_up(target, reason.clone()));
+    }
+
+    /// What the run hands to a later one.
+    pub fn learnt(&self) -> MutexGuard<'_, Reuse> {
+        self.learnt.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn settle(&self, target: TargetId, finding: Finding) {
@@ -76,6 +92,7 @@ impl<'a> Board<'a> {
             refinements: control.refinements(),
             states: control.states(),
             warnings: Vec::new(),
+            reuse: self.learnt().clone(),
         }
     }
 }

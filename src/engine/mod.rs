@@ -3,15 +3,24 @@
 
 mod board;
 mod candidate;
+mod cegar;
+mod confirm;
 mod event;
 mod pace;
 mod plan;
+mod portfolio;
+mod product;
+mod reach;
+mod reuse;
+mod turns;
 mod verdict;
 
 pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, VariableInfo};
 pub use event::{Event, Refinement};
 pub use pace::{Control, Stop};
 pub use plan::{Cegar, Plan, PrecisionScope, Refine, Restart, Strategy};
+pub use portfolio::verify;
+pub use reuse::Reuse;
 pub use verdict::{Counterexample, Finding, Input, Outcome, Reason, TraceStep, Verdict};
 
 use slicecheck_sdk::abi::DomainTable;
@@ -39,13 +48,11 @@ pub struct Run<'a> {
     pub domains: &'a [DomainKind],
     /// Chooses among refinements.
     pub selector: &'a dyn Selector,
+    /// What an earlier run on this task has learnt. If there is one, even an empty one, the outcome
+    /// has what this run learns.
+    pub reuse: Option<&'a Reuse>,
     /// Stops the run.
     pub control: &'a Control,
     /// Gets each event as it happens, on the thread where it happens.
     pub emit: &'a (dyn Fn(Event) + Sync),
-}
-
-/// Runs the plan until every target is settled, every strategy has given up, or it is stopped.
-pub fn verify(run: &Run) -> Outcome {
-    todo!("{}", run.task)
 }

@@ -5,6 +5,13 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+use super::turns::Seat;
+
+/// What a solver call may take in a run without a time limit.
+const LONGEST_SOLVER_CALL: Duration = Duration::from_secs(60);
+/// What it may always take, though others wait.
+const SHORTEST_SOLVER_CALL: Duration = Duration::from_secs(1);
+
 /// Why a run was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -85,26 +92,39 @@ impl Control {
 /// One strategy's share of a run's time.
 pub(crate) struct Pace<'a> {
     control: &'a Control,
+    seat: Option<Seat<'a>>,
 }
 
 impl<'a> Pace<'a> {
     /// The pace of a strategy that has a core to itself.
     pub fn alone(control: &'a Control) -> Self {
-        Pace { control }
+        Pace { control, seat: None }
+    }
+
+    pub(super) fn in_turns(control: &'a Control, seat: Seat<'a>) -> Self {
+        Pace { control, seat: Some(seat) }
     }
 
     /// To be called about every millisecond. It waits while other strategies have their turn.
     pub fn proceed(&self) -> Result<(), Stop> {
+        self.seat.iter().for_each(Seat::take_turn);
         self.control.stopped().map_or(Ok(()), Err)
     }
 
-    /// How long one solver call may take. It can't be paused, so it may overrun the turn.
+    /// How long one solver call may take. It can't be paused, so while others wait it gets no more
+    /// than the strategy has had so far.
     pub fn solver_time(&self) -> Duration {
-        self.control.remaining().unwrap_or(Duration::from_secs(60))
+        let left = self.control.remaining().unwrap_or(LONGEST_SOLVER_CALL);
+        let used = self.seat.as_ref().and_then(Seat::time_used_while_others_wait);
+        used.map_or(left, |used| used.max(SHORTEST_SOLVER_CALL).min(left))
     }
 
     /// Reports newly stored states.
     pub fn count_states(&self, states: usize) {
         self.control.states.fetch_add(states, Ordering::Relaxed);
+    }
+
+    pub(super) fn count_refinement(&self) {
+        self.control.refinements.fetch_add(1, Ordering::Relaxed);
     }
 }

@@ -44,6 +44,8 @@ pub struct Cegar {
     pub precision: PrecisionScope,
     /// What is explored again after a refinement.
     pub restart: Restart,
+    /// Whether calls are inlined first, so that large blocks span them.
+    pub inline: bool,
 }
 
 impl Default for Cegar {
@@ -53,6 +55,7 @@ impl Default for Cegar {
             refinement: Refine::Sliced,
             precision: PrecisionScope::Scope,
             restart: Restart::Root,
+            inline: false,
         }
     }
 }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use slicecheck_sdk::ir::{Position, Source, Type};
 
+use super::Reuse;
+
 /// The answer for a target or for a whole task.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
@@ -101,6 +103,8 @@ pub struct Outcome {
     pub states: usize,
     /// What the user should know beside the verdict.
     pub warnings: Vec<String>,
+    /// What a later run on this task can start from.
+    pub reuse: Reuse,
 }
 
 impl Outcome {

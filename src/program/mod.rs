@@ -3,6 +3,7 @@
 mod builder;
 mod components;
 mod facts;
+mod fingerprint;
 mod graph;
 mod passes;
 mod profile;
@@ -15,6 +16,7 @@ pub use facts::Distances;
 pub use profile::{DomainType, Profile, Traits, Usage};
 
 use graph::CallGraph;
+pub(crate) use profile::cells_at;
 
 /// A program that is ready for analysis.
 #[derive(Clone, Debug)]

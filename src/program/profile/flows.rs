@@ -146,8 +146,21 @@ impl Flows {
     }
 }
 
-/// The cells that each loaded or stored address stands for. A pointer is taken to point to the
+/// The cells that an access at `address` is likely to be to. A pointer is taken to point to the
 /// start of its object, which is right for `p->field`.
+pub(crate) fn cells_at(program: &Program, facts: &Facts, address: ExprId) -> Vec<Symbol> {
+    let offset = match program[address].kind {
+        ExprKind::Binary(BinaryOp::Add, _, offset) => program.constant(offset).unwrap_or(0),
+        _ => 0,
+    };
+    let objects = &facts.pointees(address).objects;
+    if objects.iter().nth(MAX_POINTEES).is_some() {
+        return Vec::new();
+    }
+    objects.iter().map(|object| Symbol::Cell(ObjectId::new(object), offset as u32)).collect()
+}
+
+/// The cells of each loaded or stored address, which are added to `symbols`.
 fn cells_by_address(
     program: &Program,
     facts: &Facts,
@@ -159,26 +172,14 @@ fn cells_by_address(
     });
     let stored = program.edges.iter().filter_map(|edge| edge.op.written_address());
     let mut indexes: FxHashMap<Symbol, usize> = FxHashMap::default();
-    let mut cells_of = |address: ExprId| -> Holders {
-        let offset = match program[address].kind {
-            ExprKind::Binary(BinaryOp::Add, _, offset) => program.constant(offset).unwrap_or(0),
-            _ => 0,
-        };
-        let objects = &facts.pointees(address).objects;
-        if objects.iter().nth(MAX_POINTEES).is_some() {
-            return Holders::new();
-        }
-        let index_of = |cell: Symbol| {
-            *indexes.entry(cell).or_insert_with(|| {
-                symbols.push(cell);
-                symbols.len() - 1
-            })
-        };
-        objects
-            .iter()
-            .map(|object| Symbol::Cell(ObjectId::new(object), offset as u32))
-            .map(index_of)
-            .collect()
+    let mut index_of = |cell: Symbol| {
+        *indexes.entry(cell).or_insert_with(|| {
+            symbols.push(cell);
+            symbols.len() - 1
+        })
     };
-    loaded.chain(stored).map(|address| (address, cells_of(address))).collect()
+    let holders = |address| {
+        (address, cells_at(program, facts, address).into_iter().map(&mut index_of).collect())
+    };
+    loaded.chain(stored).map(holders).collect()
 }

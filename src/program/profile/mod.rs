@@ -10,6 +10,7 @@ use slicecheck_sdk::facts::Facts;
 use slicecheck_sdk::ir::{Program, Symbol};
 
 pub use domain_types::DomainType;
+pub(crate) use flows::cells_at;
 pub use traits::Traits;
 
 use super::graph::CallGraph;

@@ -1,0 +1,53 @@
+//! Runs a plan's strategies together: side by side on the cores given, and otherwise in turns.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::board::Board;
+use super::pace::{Pace, Stop};
+use super::turns::Turns;
+use super::{Outcome, Reason, Run, Strategy, cegar};
+
+/// Expressions are evaluated by recursion, and the front end allows deep ones. Pages that are never
+/// touched cost nothing.
+const STACK_BYTES: usize = 512 << 20;
+
+/// Runs the plan until every target is settled, every strategy has given up, or it is stopped.
+pub fn verify(run: &Run) -> Outcome {
+    let board = &Board::new(run);
+    let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs);
+    if board.open_targets().next().is_some() {
+        // No strategy's panic gets as far as the scope.
+        let _ = crossbeam::scope(|scope| {
+            for (index, strategy) in run.plan.strategies.iter().enumerate() {
+                let turn = turns.seat(index);
+                let work =
+                    move |_: &_| pursue(run, board, strategy, &Pace::in_turns(run.control, turn));
+                if let Err(error) = scope.builder().stack_size(STACK_BYTES).spawn(work) {
+                    board.give_up_all(&Reason {
+                        message: format!("could not start a thread: {error}"),
+                        position: None,
+                    });
+                }
+            }
+        });
+    }
+    board.outcome()
+}
+
+/// Runs one strategy. If it fails, the others go on.
+fn pursue(run: &Run, board: &Board, strategy: &Strategy, pace: &Pace) {
+    let attempt = || -> Result<(), Stop> {
+        pace.proceed()?;
+        match strategy {
+            Strategy::Cegar(settings) => cegar::run(run, board, pace, settings),
+        }
+    };
+    if let Err(panic) = catch_unwind(AssertUnwindSafe(attempt)) {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
+        let message = format!("internal error: {}", text.unwrap_or("a panic"));
+        board.give_up_all(&Reason { message, position: None });
+    }
+}
