@@ -1,0 +1,223 @@
+//! Deciding whether conditions can hold together.
+//!
+//! Each model is checked by our own evaluation before it is handed out, and a solver that gives up
+//! yields [`Answer::Unknown`], never [`Answer::Unsat`].
+
+mod backend;
+mod circuit;
+mod float;
+mod guess;
+mod lemmas;
+mod model;
+mod session;
+mod translate;
+
+use std::time::Duration;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Term, Terms};
+use backend::{Cancelled, Limit};
+use circuit::Circuit;
+use translate::Translation;
+
+pub use model::Model;
+pub use session::Session;
+#[cfg(test)]
+pub(crate) use translate::fold_in_z3;
+
+/// A query with more gates than this is worth simplifying as a whole.
+const SMALL: usize = 400;
+/// Z3's incremental solver slows down with all that it has seen, so it is replaced this often.
+const QUERIES_PER_SOLVER: usize = 200;
+/// The words of memory that remembered answers may take.
+const CACHE_SIZE: usize = 1 << 24;
+
+/// Whether conditions can hold together.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    /// They do in this model.
+    Sat(Box<Model>),
+    /// They can't.
+    Unsat,
+    /// The time or the memory ran out.
+    Unknown,
+}
+
+/// Values for leaves, by rising leaf.
+type Assignment = Vec<(Term, u128)>;
+
+/// An answer that takes no account of what holds between leaves.
+#[derive(Clone)]
+enum Outcome {
+    Sat(Assignment),
+    Unsat,
+    Unknown,
+}
+
+/// Decides queries one at a time. It splits each into independent parts and remembers their
+/// answers, so it serves one table of terms only.
+#[derive(Default)]
+pub struct Solver<'a> {
+    cancelled: Option<Cancelled<'a>>,
+    answers: FxHashMap<Vec<Term>, Outcome>,
+    cached: usize,
+    incremental: Option<(z3::Solver, Translation)>,
+    small_queries: usize,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver that gives up soon after `cancelled` starts to hold.
+    pub fn until(cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Solver { cancelled: Some(cancelled), ..Solver::default() }
+    }
+
+    /// Whether all of `conditions` can hold. Z3 may overrun the limit; with a limit of zero it is
+    /// not started.
+    pub fn solve(&mut self, terms: &mut Terms, conditions: &[Term], limit: Duration) -> Answer {
+        let limit = Limit::new(limit, self.cancelled);
+        let mut conditions = conditions.to_vec();
+        loop {
+            let assignment = match self.decide(terms, &conditions, limit) {
+                Outcome::Sat(assignment) => assignment,
+                Outcome::Unsat => return Answer::Unsat,
+                Outcome::Unknown => return Answer::Unknown,
+            };
+            match lemmas::complete(terms, &assignment) {
+                Ok(model) => return Answer::Sat(Box::new(model)),
+                Err(_) if limit.left().is_zero() => return Answer::Unknown,
+                Err(lemmas) => conditions.extend(lemmas),
+            }
+        }
+    }
+
+    fn decide(&mut self, terms: &mut Terms, conditions: &[Term], limit: Limit) -> Outcome {
+        let conjuncts = conjuncts(terms, conditions);
+        if conjuncts.contains(&Term::FALSE) {
+            return Outcome::Unsat;
+        }
+        let (mut assignment, mut hard) = (Vec::new(), Vec::new());
+        for part in independent_parts(terms, &conjuncts) {
+            let outcome = self.answers.get(&part).cloned().unwrap_or_else(|| {
+                let outcome = guess::guess(&mut Circuit::new(terms, &part, &terms.cone(&part)));
+                self.remember(&part, outcome)
+            });
+            match outcome {
+                Outcome::Sat(values) => assignment.extend(values),
+                Outcome::Unsat => return Outcome::Unsat,
+                Outcome::Unknown => hard.push(part),
+            }
+        }
+        for part in hard {
+            let outcome = self.ask_z3(terms, part.clone(), limit);
+            match self.remember(&part, outcome) {
+                Outcome::Sat(values) => assignment.extend(values),
+                other => return other,
+            }
+        }
+        assignment.sort_unstable();
+        Outcome::Sat(assignment)
+    }
+
+    fn remember(&mut self, part: &[Term], outcome: Outcome) -> Outcome {
+        self.cached +=
+            8 + part.len() + if let Outcome::Sat(it) = &outcome { 4 * it.len() } else { 0 };
+        if self.cached > CACHE_SIZE {
+            (self.answers, self.cached) = Default::default();
+        }
+        self.answers.insert(part.to_vec(), outcome.clone());
+        outcome
+    }
+
+    fn ask_z3(&mut self, terms: &mut Terms, mut roots: Vec<Term>, limit: Limit) -> Outcome {
+        if limit.left().is_zero() {
+            return Outcome::Unknown;
+        }
+        let has_constant_size =
+            |terms: &Terms, it| terms.extent(it).is_some_and(|it| it.size.is_constant());
+        for term in terms.cone(&roots) {
+            if has_constant_size(terms, term) {
+                roots.extend(lemmas::well_placed(terms, term));
+            }
+        }
+        let cone = terms.cone(&roots);
+        let mut circuit = Circuit::new(terms, &roots, &cone);
+        let run = |solver: &z3::Solver, translation: &mut Translation| {
+            roots.iter().for_each(|&root| solver.assert(translation.condition(terms, root)));
+            backend::check(solver, &[], (terms, translation), &cone, limit)
+        };
+        let outcome = if cone.len() > SMALL || circuit.has_floats() || circuit.is_nonlinear() {
+            run(&backend::thorough(circuit.has_floats()), &mut Translation::default())
+        } else {
+            let (solver, translation) = self.incremental();
+            solver.push();
+            let outcome = run(solver, translation);
+            solver.pop(1);
+            outcome
+        };
+        let Outcome::Sat(assignment) = outcome else {
+            // A solver that was interrupted is not trusted with another query.
+            self.incremental.take_if(|_| matches!(outcome, Outcome::Unknown));
+            return outcome;
+        };
+        circuit.assign(&assignment);
+        if !circuit.is_satisfied() {
+            return Outcome::Unknown;
+        }
+        guess::tidy(terms, &mut circuit);
+        Outcome::Sat(circuit.assignment())
+    }
+
+    fn incremental(&mut self) -> &mut (z3::Solver, Translation) {
+        self.small_queries += 1;
+        self.incremental.take_if(|_| self.small_queries.is_multiple_of(QUERIES_PER_SOLVER));
+        self.incremental.get_or_insert_with(|| (backend::incremental(), Translation::default()))
+    }
+}
+
+/// The conditions with their conjunctions taken apart, sorted, and without `TRUE`.
+fn conjuncts(terms: &Terms, conditions: &[Term]) -> Vec<Term> {
+    let (mut pending, mut conjuncts) = (conditions.to_vec(), Vec::new());
+    let mut seen = FxHashSet::from_iter([Term::TRUE]);
+    while let Some(condition) = pending.pop() {
+        match terms.conjoined(condition) {
+            _ if !seen.insert(condition) => {}
+            Some(parts) => pending.extend(parts),
+            None => conjuncts.push(condition),
+        }
+    }
+    conjuncts.sort_unstable();
+    conjuncts
+}
+
+/// Groups conditions so that no two groups share a leaf.
+fn independent_parts(terms: &Terms, conditions: &[Term]) -> Vec<Vec<Term>> {
+    fn find(leaders: &mut [usize], mut at: usize) -> usize {
+        while leaders[at] != at {
+            leaders[at] = leaders[leaders[at]];
+            at = leaders[at];
+        }
+        at
+    }
+    let mut leaders: Vec<usize> = (0..conditions.len()).collect();
+    let mut owners = FxHashMap::default();
+    let mut pending = Vec::new();
+    for (index, &condition) in conditions.iter().enumerate() {
+        pending.push(condition);
+        while let Some(term) = pending.pop() {
+            match owners.insert(term, index) {
+                Some(owner) => {
+                    let leader = find(&mut leaders, owner);
+                    leaders[leader] = index;
+                }
+                None => pending.extend(terms.node(term).operands().filter(|it| !it.is_constant())),
+            }
+        }
+    }
+    let mut parts = vec![Vec::new(); conditions.len()];
+    for (index, &condition) in conditions.iter().enumerate() {
+        parts[find(&mut leaders, index)].push(condition);
+    }
+    parts.retain(|part| !part.is_empty());
+    parts
+}

@@ -1,0 +1,157 @@
+//! A series of related queries on one incremental solver.
+
+use std::time::Duration;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use z3::ast::Bool;
+
+use super::translate::Translation;
+use super::{Answer, Limit, Outcome, backend, lemmas};
+use crate::{Term, Terms};
+
+/// A stack of assertions, checked under assumptions. It serves one table of terms only, and starts
+/// Z3 at the first check that needs it.
+#[derive(Default)]
+pub struct Session {
+    assertions: Vec<Term>,
+    /// The number of assertions before each open scope.
+    scopes: Vec<usize>,
+    core: Vec<Term>,
+    z3: Option<Mirror>,
+}
+
+/// Z3's copy of a session, which may lag behind.
+struct Mirror {
+    solver: z3::Solver,
+    takes_floats: bool,
+    translation: Translation,
+    asserted: usize,
+    scopes: usize,
+    /// The literal that stands for each assumption, and the scope that defines it.
+    literals: FxHashMap<Term, (Bool, usize)>,
+}
+
+impl Session {
+    /// Opens a scope.
+    pub fn push(&mut self) {
+        self.scopes.push(self.assertions.len());
+    }
+
+    /// Closes the innermost scope, and drops what was asserted in it.
+    pub fn pop(&mut self) {
+        let Some(before) = self.scopes.pop() else { return };
+        self.assertions.truncate(before);
+        if let Some(z3) = self.z3.as_mut().filter(|z3| z3.scopes > self.scopes.len()) {
+            z3.solver.pop(1);
+            z3.scopes -= 1;
+            z3.asserted = before;
+            z3.literals.retain(|_, literal| literal.1 <= z3.scopes);
+        }
+    }
+
+    /// Adds a condition to the innermost scope.
+    pub fn assert(&mut self, condition: Term) {
+        if condition != Term::TRUE {
+            self.assertions.push(condition);
+        }
+    }
+
+    /// Whether the assertions and `assumptions` can all hold. Z3 may overrun the limit.
+    pub fn check(&mut self, terms: &mut Terms, assumptions: &[Term], limit: Duration) -> Answer {
+        let limit = Limit::new(limit, None);
+        self.core.clear();
+        if self.assertions.contains(&Term::FALSE) {
+            return Answer::Unsat;
+        } else if assumptions.contains(&Term::FALSE) {
+            self.core.push(Term::FALSE);
+            return Answer::Unsat;
+        }
+        loop {
+            let roots = [&self.assertions, assumptions].concat();
+            let assignment = match self.decide(terms, &terms.cone(&roots), assumptions, limit) {
+                Outcome::Sat(assignment) => assignment,
+                Outcome::Unsat => return Answer::Unsat,
+                Outcome::Unknown => return Answer::Unknown,
+            };
+            match lemmas::complete(terms, &assignment) {
+                Ok(mut model) => {
+                    let is_right = roots.iter().all(|&root| model.holds(terms, root));
+                    return if is_right { Answer::Sat(Box::new(model)) } else { Answer::Unknown };
+                }
+                Err(lemmas) => self.assertions.extend(lemmas),
+            }
+        }
+    }
+
+    /// After [`Answer::Unsat`]: assumptions that suffice for it, in their order. There may be
+    /// fewer that do.
+    pub fn core(&self) -> &[Term] {
+        &self.core
+    }
+
+    fn decide(
+        &mut self,
+        terms: &Terms,
+        cone: &[Term],
+        assumptions: &[Term],
+        limit: Limit,
+    ) -> Outcome {
+        if cone.is_empty() {
+            return Outcome::Sat(Vec::new());
+        } else if limit.left().is_zero() {
+            return Outcome::Unknown;
+        }
+        let floats = cone.iter().any(|&term| terms.node(term).is_float());
+        self.z3.take_if(|z3| floats && !z3.takes_floats);
+        let z3 = self.z3.get_or_insert_with(|| Mirror::new(floats));
+        z3.catch_up(terms, &self.assertions, &self.scopes);
+        let literals: Vec<Bool> = assumptions.iter().map(|&it| z3.literal(terms, it)).collect();
+        let outcome =
+            backend::check(&z3.solver, &literals, (terms, &mut z3.translation), cone, limit);
+        match outcome {
+            Outcome::Unsat if !literals.is_empty() => {
+                let core: FxHashSet<Bool> = z3.solver.get_unsat_core().into_iter().collect();
+                let needed = assumptions.iter().zip(&literals).filter(|it| core.contains(it.1));
+                self.core = needed.map(|it| *it.0).collect();
+            }
+            // A solver that was interrupted is not trusted with another query.
+            Outcome::Unknown => self.z3 = None,
+            _ => {}
+        }
+        outcome
+    }
+}
+
+impl Mirror {
+    fn new(takes_floats: bool) -> Self {
+        let solver = if takes_floats { backend::general() } else { backend::incremental() };
+        // A solver that has never seen a scope would start afresh at each check.
+        solver.push();
+        let (translation, literals) = Default::default();
+        Mirror { solver, takes_floats, translation, asserted: 0, scopes: 0, literals }
+    }
+
+    fn catch_up(&mut self, terms: &Terms, assertions: &[Term], scopes: &[usize]) {
+        loop {
+            let end = scopes.get(self.scopes).copied().unwrap_or(assertions.len());
+            for &assertion in &assertions[self.asserted..end] {
+                self.solver.assert(self.translation.condition(terms, assertion));
+            }
+            self.asserted = end;
+            if self.scopes == scopes.len() {
+                return;
+            }
+            self.solver.push();
+            self.scopes += 1;
+        }
+    }
+
+    fn literal(&mut self, terms: &Terms, assumption: Term) -> Bool {
+        let define = || {
+            let literal = Bool::fresh_const("a");
+            self.solver.assert(literal.implies(self.translation.condition(terms, assumption)));
+            (literal, self.scopes)
+        };
+        self.literals.entry(assumption).or_insert_with(define).0.clone()
+    }
+}
