@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use slicecheck_sdk::ir::TargetId;
 
+use super::reuse::Execution;
 use super::{Counterexample, Event, Finding, Outcome, Reason, Reuse, Run, Stop};
 
 /// Where strategies post what they find. The first verdict on a target stands.
@@ -23,7 +24,10 @@ impl<'a> Board<'a> {
             run,
             settled,
             findings: Mutex::new(vec![None; targets]),
-            learnt: Mutex::new(run.reuse.cloned().unwrap_or_default()),
+            learnt: Mutex::new(Reuse {
+                executions: Vec::new(),
+                ..run.reuse.cloned().unwrap_or_default()
+            }),
         }
     }
 
@@ -42,6 +46,9 @@ impl<'a> Board<'a> {
 
     /// Posts a replayed execution that reaches `target`.
     pub fn refute(&self, target: TargetId, counterexample: Counterexample) {
+        if self.run.reuse.is_some() && self.is_open(target) {
+            self.learnt().executions.extend(Execution::new(&counterexample));
+        }
         self.settle(target, Finding::Reachable(Arc::new(counterexample)));
         if !self.run.plan.all_targets {
             self.run.control.stop(Stop::Finished);

@@ -119,6 +119,11 @@ impl<'a> Pace<'a> {
         used.map_or(left, |used| used.max(SHORTEST_SOLVER_CALL).min(left))
     }
 
+    /// The run's handle, which unlike the pace can be asked from other threads.
+    pub fn control(&self) -> &'a Control {
+        self.control
+    }
+
     /// Reports newly stored states.
     pub fn count_states(&self, states: usize) {
         self.control.states.fetch_add(states, Ordering::Relaxed);

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::board::Board;
+use super::confirm::replay_inputs;
 use super::pace::{Pace, Stop};
 use super::turns::Turns;
 use super::{Outcome, Reason, Run, Strategy, cegar};
@@ -15,6 +16,7 @@ const STACK_BYTES: usize = 512 << 20;
 pub fn verify(run: &Run) -> Outcome {
     let board = &Board::new(run);
     let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs);
+    replay_earlier_counterexamples(run, board);
     if board.open_targets().next().is_some() {
         // No strategy's panic gets as far as the scope.
         let _ = crossbeam::scope(|scope| {
@@ -32,6 +34,19 @@ pub fn verify(run: &Run) -> Outcome {
         });
     }
     board.outcome()
+}
+
+/// An edit seldom cures a bug by accident, so what reached a target before is tried first.
+fn replay_earlier_counterexamples(run: &Run, board: &Board) {
+    for execution in run.reuse.iter().flat_map(|reuse| &reuse.executions) {
+        let (steps, pace) =
+            (execution.steps.saturating_mul(4).max(100_000), Pace::alone(run.control));
+        if let Some((target, found)) =
+            replay_inputs(run.prepared, &execution.inputs(), steps, &pace)
+        {
+            board.refute(target, found);
+        }
+    }
 }
 
 /// Runs one strategy. If it fails, the others go on.

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use slicecheck_sdk::ir::{
-    BinaryOp, Expr, ExprId, ExprKind, Formula, FunctionId, Kind, ObjectId, Program, Scope, Storage,
-    Type, UnaryOp, VariableId,
+    BinaryOp, Expr, ExprId, ExprKind, Formula, FunctionId, Kind, ObjectId, Program, Scope, Source,
+    Storage, Type, UnaryOp, VariableId,
 };
+
+use super::{Counterexample, Input};
 
 /// What a run has learnt, by name, so that it survives edits and restarts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -15,6 +17,41 @@ use slicecheck_sdk::ir::{
 pub struct Reuse {
     /// By strategy and domain.
     pub(super) precisions: BTreeMap<String, NamedFormula>,
+    /// One for each target that was reached.
+    pub(super) executions: Vec<Execution>,
+}
+
+/// What it takes to replay a counterexample.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Execution {
+    /// Each value with its source, and in halves.
+    inputs: Vec<(StoredSource, u64, u64)>,
+    pub steps: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct StoredSource(#[serde(with = "SourceDef")] Source);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Source")]
+#[rustfmt::skip]
+enum SourceDef { Input, Environment, Uninitialised, Approximation }
+
+impl Execution {
+    /// `None` if it has too many inputs to be worth storing.
+    pub fn new(counterexample: &Counterexample) -> Option<Self> {
+        let stored =
+            |it: &Input| (StoredSource(it.source), (it.value >> 64) as u64, it.value as u64);
+        (counterexample.inputs.len() <= 10_000).then(|| Execution {
+            inputs: counterexample.inputs.iter().map(stored).collect(),
+            steps: counterexample.omitted_steps + counterexample.trace.len() as u64,
+        })
+    }
+
+    pub fn inputs(&self) -> Vec<(Source, u128)> {
+        let whole = |high: u64, low: u64| u128::from(high) << 64 | u128::from(low);
+        self.inputs.iter().map(|&(source, high, low)| (source.0, whole(high, low))).collect()
+    }
 }
 
 /// A variable or object: its function if it has one, its name, and how many such come before it.
