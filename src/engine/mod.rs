@@ -13,6 +13,7 @@ mod product;
 mod reach;
 mod reuse;
 mod turns;
+mod vacuity;
 mod verdict;
 
 pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, VariableInfo};

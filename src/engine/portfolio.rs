@@ -6,7 +6,7 @@ use super::board::Board;
 use super::confirm::replay_inputs;
 use super::pace::{Pace, Stop};
 use super::turns::Turns;
-use super::{Outcome, Reason, Run, Strategy, cegar};
+use super::{Outcome, Reason, Run, Strategy, Verdict, cegar, vacuity};
 
 /// Expressions are evaluated by recursion, and the front end allows deep ones. Pages that are never
 /// touched cost nothing.
@@ -14,6 +14,14 @@ const STACK_BYTES: usize = 512 << 20;
 
 /// Runs the plan until every target is settled, every strategy has given up, or it is stopped.
 pub fn verify(run: &Run) -> Outcome {
+    let mut outcome = settle(run);
+    if run.plan.all_targets && !outcome.findings.is_empty() && outcome.verdict() == Verdict::True {
+        outcome.warnings.extend(vacuity::warning(run));
+    }
+    outcome
+}
+
+pub(super) fn settle(run: &Run) -> Outcome {
     let board = &Board::new(run);
     let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs);
     replay_earlier_counterexamples(run, board);

@@ -1,5 +1,6 @@
 //! Finding and loading abstract domains.
 
+pub mod conformance;
 mod library;
 
 use std::collections::BTreeMap;

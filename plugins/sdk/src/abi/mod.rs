@@ -25,7 +25,7 @@ pub const ABI_VERSION: u32 = 1;
 pub type StateId = u32;
 
 /// The handle that says that no execution gets through.
-pub const NO_STATE: StateId = 0xffff_ffff;
+pub const NO_STATE: u32 = 0xffff_ffff;
 
 /// The answer of `follow` when no further step contradicts.
 pub const NO_STEP: u32 = 0xffff_ffff;

@@ -37,6 +37,7 @@ pub struct Layout {
 
 impl Layout {
     /// Addresses below this one count as null plus an offset.
+    /// cbindgen:ignore
     pub const NULL_PAGES: u64 = 1 << 16;
 
     /// Places every object but the allocation sites. One that does not fit gets address 0.
