@@ -85,7 +85,7 @@ impl Precision {
     /// Tells more instances apart, and says whether that was possible.
     pub fn add_instances(&mut self) -> bool {
         let old = self.instances;
-        self.instances = old.saturating_mul(4).min(Pointer::SOME_INSTANCE);
+        self.instances = old.checked_mul(4).unwrap_or(Pointer::SOME_INSTANCE);
         self.instances != old
     }
 

@@ -58,7 +58,8 @@ impl Site {
     fn call(&self, builder: &mut Builder, function: FunctionId) -> Vec<Op> {
         let mut ops = Vec::new();
         let mut arguments = Vec::new();
-        for (index, parameter) in builder[function].parameters.to_vec().into_iter().enumerate() {
+        let parameters = builder[function].parameters.to_vec();
+        for (index, parameter) in parameters.into_iter().enumerate() {
             let ty = builder[parameter].ty;
             arguments.push(match self.arguments.get(index) {
                 Some(&argument) => builder.convert(ty, argument),

@@ -68,7 +68,8 @@ fn call_back(
     let reason = format!("undefined functions may or may not call `{}`", builder[callback].name);
     let mut at = builder.append(from, Op::Approximate { reason: reason.into() }, position);
     let mut arguments = List::default();
-    for parameter in builder[callback].parameters.to_vec() {
+    let parameters = builder[callback].parameters.to_vec();
+    for parameter in parameters {
         let (name, ty) = (builder[parameter].name.clone(), builder[parameter].ty);
         let variable = builder.add_temporary(caller, name, ty, position);
         let havoc =
