@@ -836,7 +836,9 @@ typedef struct ScRawTask {
   bool local_precision;
   // The milliseconds that the next solver call may take; 0 once the run is stopped.
   uint64_t (*time_left)(const void *host);
-  // The argument of `time_left`.
+  // Whether the run is stopped. Any thread may ask, so as to interrupt a solver.
+  bool (*is_stopped)(const void *host);
+  // The argument of `time_left` and `is_stopped`.
   const void *host;
 } ScRawTask;
 

@@ -20,6 +20,8 @@ pub struct Task<'p> {
     /// How long the next solver call may take. Zero once the run is stopped; a domain then returns
     /// any sound answer at once. Calling it also lets other strategies have their turn.
     pub time_left: &'p dyn Fn() -> Duration,
+    /// Whether the run is stopped. Any thread may ask, so as to interrupt a solver.
+    pub is_stopped: &'p (dyn Fn() -> bool + Sync),
 }
 
 /// Several paths between two locations, without loops and calls.

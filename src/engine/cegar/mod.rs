@@ -41,6 +41,7 @@ pub(super) fn run(run: &Run, board: &Board, pace: &Pace, settings: &Cegar) -> Re
         facts: &prepared.facts,
         local_precision: settings.precision == PrecisionScope::Location,
         time_left: &|| pace.proceed().map_or(Duration::ZERO, |()| pace.solver_time()),
+        is_stopped: &|| run.control.stopped().is_some(),
     };
     match Product::new(&settings.domains, run.domains, task) {
         Ok(product) => {

@@ -41,7 +41,13 @@ pub struct Coverage {
 /// Checks a domain on one program. An error says where the domain is unsound, and how.
 pub fn check(kind: &DomainKind, prepared: &Prepared) -> Result<Coverage, String> {
     let Prepared { program, facts, .. } = prepared;
-    let task = Task { program, facts, local_precision: false, time_left: &|| SOLVER_TIME };
+    let task = Task {
+        program,
+        facts,
+        local_precision: false,
+        time_left: &|| SOLVER_TIME,
+        is_stopped: &|| false,
+    };
     let domain = Instance::new(kind.table, task).ok_or("the domain did not start")?;
     let mut checker = Checker { prepared, domain, coverage: Coverage::default() };
     for seed in 0..EXECUTIONS {

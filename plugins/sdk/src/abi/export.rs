@@ -6,6 +6,8 @@
 use std::ffi::{CString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::states::States;
@@ -23,8 +25,8 @@ struct Exported<D: Domain<'static>> {
     edges: List<EdgeId>,
     sketch: Sketch,
     formula: Formula,
-    /// `domain` borrows this, so it is dropped last.
-    _time_left: std::rc::Rc<dyn Fn() -> Duration>,
+    /// `domain` borrows these, so they are dropped last.
+    _callbacks: (Rc<dyn Fn() -> Duration>, Rc<dyn Fn() -> bool + Sync>),
 }
 
 impl<D: Domain<'static>> Exported<D> {
@@ -74,17 +76,22 @@ impl DomainTable {
 unsafe extern "C" fn create<D: Domain<'static>>(task: *const RawTask) -> *mut c_void {
     // SAFETY: the host passes a valid task.
     let raw = unsafe { *task };
-    let time_left: std::rc::Rc<dyn Fn() -> Duration> = std::rc::Rc::new(move || {
+    let time_left: Rc<dyn Fn() -> Duration> = Rc::new(move || {
         // SAFETY: the callback and its argument outlive the domain.
         Duration::from_millis(unsafe { (raw.time_left)(raw.host) })
     });
-    // SAFETY: the program and facts outlive the domain, and `Exported` drops the closure after it.
+    let (ask, host) = (raw.is_stopped, AtomicPtr::new(raw.host.cast_mut()));
+    // SAFETY: likewise, and any thread may call this one.
+    let is_stopped: Rc<dyn Fn() -> bool + Sync> =
+        Rc::new(move || unsafe { ask(host.load(Relaxed)) });
+    // SAFETY: the program and facts outlive the domain, and `Exported` drops the closures after it.
     let task = unsafe {
         Task {
             program: &*raw.program,
             facts: &*raw.facts,
             local_precision: raw.local_precision,
-            time_left: &*std::rc::Rc::as_ptr(&time_left),
+            time_left: &*Rc::as_ptr(&time_left),
+            is_stopped: &*Rc::as_ptr(&is_stopped),
         }
     };
     let Ok(domain) = catch_unwind(AssertUnwindSafe(|| D::new(task))) else {
@@ -92,8 +99,16 @@ unsafe extern "C" fn create<D: Domain<'static>>(task: *const RawTask) -> *mut c_
     };
     let (failure, ends, edges, sketch, formula) = Default::default();
     let states = States::new();
-    let exported =
-        Exported { domain, states, failure, ends, edges, sketch, formula, _time_left: time_left };
+    let exported = Exported {
+        domain,
+        states,
+        failure,
+        ends,
+        edges,
+        sketch,
+        formula,
+        _callbacks: (time_left, is_stopped),
+    };
     Box::into_raw(Box::new(exported)).cast()
 }
 

@@ -13,7 +13,7 @@ use crate::list::List;
 pub struct Instance<'p> {
     table: &'static DomainTable,
     domain: NonNull<c_void>,
-    /// The domain holds this address for `time_left`.
+    /// The domain holds this address for its callbacks.
     _task: Rc<Task<'p>>,
 }
 
@@ -30,6 +30,11 @@ unsafe extern "C" fn time_left(host: *const c_void) -> u64 {
     // SAFETY: `Instance::new` passes its task here, and keeps it while the domain lives.
     let task = unsafe { &*host.cast::<Task>() };
     (task.time_left)().as_millis().try_into().unwrap_or(u64::MAX)
+}
+
+unsafe extern "C" fn is_stopped(host: *const c_void) -> bool {
+    // SAFETY: as for `time_left`. The one field that is read may be shared among threads.
+    unsafe { ((*host.cast::<Task>()).is_stopped)() }
 }
 
 /// Looks at a result that a domain lends, and copies from it before the next call.
@@ -49,8 +54,14 @@ impl<'p> Instance<'p> {
         let create = table.create.filter(|_| table.missing_function().is_none())?;
         let task = Rc::new(task);
         let Task { program, facts, local_precision, .. } = *task;
-        let raw =
-            RawTask { program, facts, local_precision, time_left, host: Rc::as_ptr(&task).cast() };
+        let raw = RawTask {
+            program,
+            facts,
+            local_precision,
+            time_left,
+            is_stopped,
+            host: Rc::as_ptr(&task).cast(),
+        };
         // SAFETY: everything in `raw` outlives the instance, whose `Drop` ends the domain.
         let domain = NonNull::new(unsafe { create(&raw) })?;
         Some(Instance { table, domain, _task: task })

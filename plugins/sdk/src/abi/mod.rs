@@ -42,7 +42,9 @@ pub struct RawTask {
     pub local_precision: bool,
     /// The milliseconds that the next solver call may take; 0 once the run is stopped.
     pub time_left: unsafe extern "C" fn(host: *const c_void) -> u64,
-    /// The argument of `time_left`.
+    /// Whether the run is stopped. Any thread may ask, so as to interrupt a solver.
+    pub is_stopped: unsafe extern "C" fn(host: *const c_void) -> bool,
+    /// The argument of `time_left` and `is_stopped`.
     pub host: *const c_void,
 }
 

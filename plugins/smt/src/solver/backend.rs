@@ -18,17 +18,17 @@ const MEMORY_LIMIT: u32 = 1200;
 const POLLING: Duration = Duration::from_millis(20);
 
 /// Says whether the answer is no longer wanted. It is called from another thread.
-pub(super) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
+pub(super) type Cancelled<'a> = dyn Fn() -> bool + Sync + 'a;
 
 /// When to give up on a query.
 #[derive(Clone, Copy)]
 pub(super) struct Limit<'a> {
     deadline: Instant,
-    cancelled: Option<Cancelled<'a>>,
+    cancelled: Option<&'a Cancelled<'a>>,
 }
 
 impl<'a> Limit<'a> {
-    pub fn new(time: Duration, cancelled: Option<Cancelled<'a>>) -> Self {
+    pub fn new(time: Duration, cancelled: Option<&'a Cancelled<'a>>) -> Self {
         Limit { deadline: Instant::now() + time.min(Duration::from_secs(1 << 20)), cancelled }
     }
 

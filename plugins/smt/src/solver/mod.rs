@@ -12,6 +12,7 @@ mod model;
 mod session;
 mod translate;
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,7 +60,7 @@ enum Outcome {
 /// answers, so it serves one table of terms only.
 #[derive(Default)]
 pub struct Solver<'a> {
-    cancelled: Option<Cancelled<'a>>,
+    cancelled: Option<Rc<Cancelled<'a>>>,
     answers: FxHashMap<Vec<Term>, Outcome>,
     cached: usize,
     incremental: Option<(z3::Solver, Translation)>,
@@ -68,14 +69,15 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     /// A solver that gives up soon after `cancelled` starts to hold.
-    pub fn until(cancelled: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Solver { cancelled: Some(cancelled), ..Solver::default() }
+    pub fn until(cancelled: impl Fn() -> bool + Sync + 'a) -> Self {
+        Solver { cancelled: Some(Rc::new(cancelled)), ..Solver::default() }
     }
 
     /// Whether all of `conditions` can hold. Z3 may overrun the limit; with a limit of zero it is
     /// not started.
     pub fn solve(&mut self, terms: &mut Terms, conditions: &[Term], limit: Duration) -> Answer {
-        let limit = Limit::new(limit, self.cancelled);
+        let cancelled = self.cancelled.clone();
+        let limit = Limit::new(limit, cancelled.as_deref());
         let mut conditions = conditions.to_vec();
         loop {
             let assignment = match self.decide(terms, &conditions, limit) {
@@ -93,7 +95,9 @@ impl<'a> Solver<'a> {
 
     fn decide(&mut self, terms: &mut Terms, conditions: &[Term], limit: Limit) -> Outcome {
         let conjuncts = conjuncts(terms, conditions);
-        if conjuncts.contains(&Term::FALSE) {
+        let is_denied =
+            |it| terms.negated(it).is_some_and(|it| conjuncts.binary_search(&it).is_ok());
+        if conjuncts.iter().any(|&it| it == Term::FALSE || is_denied(it)) {
             return Outcome::Unsat;
         }
         let (mut assignment, mut hard) = (Vec::new(), Vec::new());

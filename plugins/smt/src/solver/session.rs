@@ -1,18 +1,20 @@
 //! A series of related queries on one incremental solver.
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::Bool;
 
 use super::translate::Translation;
-use super::{Answer, Limit, Outcome, backend, lemmas};
+use super::{Answer, Cancelled, Limit, Outcome, backend, lemmas};
 use crate::{Term, Terms};
 
 /// A stack of assertions, checked under assumptions. It serves one table of terms only, and starts
 /// Z3 at the first check that needs it.
 #[derive(Default)]
-pub struct Session {
+pub struct Session<'a> {
+    cancelled: Option<Rc<Cancelled<'a>>>,
     assertions: Vec<Term>,
     /// The number of assertions before each open scope.
     scopes: Vec<usize>,
@@ -31,7 +33,12 @@ struct Mirror {
     literals: FxHashMap<Term, (Bool, usize)>,
 }
 
-impl Session {
+impl<'a> Session<'a> {
+    /// A session that gives up soon after `cancelled` starts to hold.
+    pub fn until(cancelled: impl Fn() -> bool + Sync + 'a) -> Self {
+        Session { cancelled: Some(Rc::new(cancelled)), ..Session::default() }
+    }
+
     /// Opens a scope.
     pub fn push(&mut self) {
         self.scopes.push(self.assertions.len());
@@ -58,7 +65,8 @@ impl Session {
 
     /// Whether the assertions and `assumptions` can all hold. Z3 may overrun the limit.
     pub fn check(&mut self, terms: &mut Terms, assumptions: &[Term], limit: Duration) -> Answer {
-        let limit = Limit::new(limit, None);
+        let cancelled = self.cancelled.clone();
+        let limit = Limit::new(limit, cancelled.as_deref());
         self.core.clear();
         if self.assertions.contains(&Term::FALSE) {
             return Answer::Unsat;

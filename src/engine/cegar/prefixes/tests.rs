@@ -142,6 +142,7 @@ fn for_random_paths(check: impl Fn(&mut Instance, &mut Concrete, &[Step], &[Slic
                 facts,
                 local_precision: false,
                 time_left: &|| Duration::from_secs(60),
+                is_stopped: &|| false,
             };
             let mut domain = Instance::new(kind.table, task).unwrap();
             let path: Vec<Step> = program.edge_ids().map(Step::Take).collect();
