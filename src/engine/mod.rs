@@ -2,16 +2,20 @@
 //! program, domains and a selector, and emits events.
 
 mod board;
+mod bounded;
 mod candidate;
 mod cegar;
 mod confirm;
 mod event;
+mod fuzzing;
+mod modes;
 mod pace;
 mod plan;
 mod portfolio;
 mod product;
 mod reach;
 mod reuse;
+mod symbolic;
 mod turns;
 mod vacuity;
 mod verdict;

@@ -20,6 +20,7 @@ impl Plan {
     pub fn domain_names(&self) -> Vec<&str> {
         let products = self.strategies.iter().flat_map(|strategy| match strategy {
             Strategy::Cegar(cegar) => &cegar.domains[..],
+            _ => &[],
         });
         products.map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect()
     }
@@ -30,6 +31,14 @@ impl Plan {
 pub enum Strategy {
     /// Counterexample-guided abstraction refinement.
     Cegar(Cegar),
+    /// Concrete executions on made-up inputs, guided by coverage.
+    Fuzzing,
+    /// Symbolic execution, path by path.
+    SymbolicExecution,
+    /// All paths up to a growing bound, merged into one formula.
+    BoundedChecking,
+    /// k-induction, with guessed invariants.
+    Induction,
 }
 
 /// The settings of [`Strategy::Cegar`].

@@ -1,7 +1,7 @@
 //! What the host has worked out about a program before any domain sees it. All of it errs on the
 //! safe side: a set may hold too much, never too little.
 
-use crate::ir::{EdgeId, ExprId, FunctionId, LocationId, ObjectId, VariableId};
+use crate::ir::{EdgeId, ExprId, FunctionId, LocationId, ObjectId, Op, VariableId};
 use crate::list::{List, Rows};
 
 /// A set of small numbers, one bit each.
@@ -87,6 +87,21 @@ pub struct Footprint {
     pub objects: BitSet,
     /// Whether the memory outside the program belongs to it.
     pub outside: bool,
+}
+
+impl Footprint {
+    /// Adds all of `other`.
+    pub fn extend_from(&mut self, other: &Footprint) {
+        self.variables.extend_from(&other.variables);
+        self.objects.extend_from(&other.objects);
+        self.outside |= other.outside;
+    }
+
+    /// Adds what an address may point into.
+    pub fn add_pointees(&mut self, pointees: &Pointees) {
+        self.objects.extend_from(&pointees.objects);
+        self.outside |= pointees.outside;
+    }
 }
 
 /// What is known about a function, together with everything that it calls.
@@ -179,6 +194,15 @@ impl Facts {
     #[inline]
     pub fn pointees(&self, expr: ExprId) -> &Pointees {
         &self.pointee_sets[self.pointee_set_of[expr.index()] as usize]
+    }
+
+    /// Adds the memory that an operation itself may write to a footprint.
+    pub fn add_written_memory(&self, op: &Op, writes: &mut Footprint) {
+        if let Op::Forget { object } | Op::Allocate { object, .. } = *op {
+            writes.objects.insert(object.index());
+        } else if let Some(address) = op.written_address() {
+            writes.add_pointees(self.pointees(address));
+        }
     }
 
     /// Whether an object keeps its initial contents in every execution.

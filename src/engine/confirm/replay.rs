@@ -11,7 +11,7 @@ use crate::program::Prepared;
 /// The steps between two looks at the clock.
 pub(super) const STRIDE: u64 = 1 << 14;
 /// An execution that takes more values from outside is not kept.
-const MOST_INPUTS: usize = 1 << 22;
+pub(crate) const MOST_INPUTS: usize = 1 << 22;
 
 /// Passes on another oracle's answers, and notes them.
 struct Recorder<'a, O> {

@@ -1,6 +1,6 @@
 //! What each function may read and write, with all that it calls.
 
-use slicecheck_sdk::facts::{Facts, Footprint, FunctionFacts, Pointees};
+use slicecheck_sdk::facts::{Facts, Footprint, FunctionFacts};
 use slicecheck_sdk::ir::{ExprKind, Op, Program, Scope, Storage};
 
 use crate::program::graph::CallGraph;
@@ -24,10 +24,10 @@ pub(super) fn publish(program: &Program, calls: &CallGraph, facts: &mut Facts) {
     for group in &calls.groups {
         let (mut touches, mut writes) = (Footprint::default(), Footprint::default());
         for function in group.iter().chain(group.iter().flat_map(|&caller| calls.callees(caller))) {
-            add_footprint(&mut touches, &functions[function.index()].touches);
-            add_footprint(&mut writes, &functions[function.index()].writes);
+            touches.extend_from(&functions[function.index()].touches);
+            writes.extend_from(&functions[function.index()].writes);
         }
-        add_footprint(&mut touches, &writes);
+        touches.extend_from(&writes);
         for member in group {
             let function = &mut functions[member.index()];
             (function.touches, function.writes) = (touches.clone(), writes.clone());
@@ -50,7 +50,7 @@ fn add_operation(program: &Program, facts: &Facts, op: &Op, function: &mut Funct
             ExprKind::Variable(read) if program[read].scope == Scope::Global => {
                 touches.variables.insert(read.index());
             }
-            ExprKind::Load(address) => add_pointees(touches, facts.pointees(address)),
+            ExprKind::Load(address) => touches.add_pointees(facts.pointees(address)),
             _ => {}
         });
     });
@@ -59,25 +59,8 @@ fn add_operation(program: &Program, facts: &Facts, op: &Op, function: &mut Funct
     {
         writes.variables.insert(written.index());
     }
-    if let Some(address) = op.written_address() {
-        add_pointees(writes, facts.pointees(address));
+    facts.add_written_memory(op, writes);
+    if let Op::Copy { from, .. } = *op {
+        touches.add_pointees(facts.pointees(from));
     }
-    match *op {
-        Op::Copy { from, .. } => add_pointees(touches, facts.pointees(from)),
-        Op::Forget { object } | Op::Allocate { object, .. } => {
-            _ = writes.objects.insert(object.index())
-        }
-        _ => {}
-    }
-}
-
-fn add_pointees(footprint: &mut Footprint, pointees: &Pointees) {
-    footprint.objects.extend_from(&pointees.objects);
-    footprint.outside |= pointees.outside;
-}
-
-fn add_footprint(footprint: &mut Footprint, other: &Footprint) {
-    footprint.variables.extend_from(&other.variables);
-    footprint.objects.extend_from(&other.objects);
-    footprint.outside |= other.outside;
 }

@@ -13,6 +13,8 @@ use crate::{Bytes, Term, Terms};
 const DEEPEST: u32 = 3000;
 /// Copies and fills of up to this many bytes are done cell by cell, and add no layer.
 const SMALL: u128 = 512;
+/// A write to more cells than this that another state shares adds a layer, and copies none.
+const MOST_COPIED: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct LayerId(u32);
@@ -106,10 +108,10 @@ impl Layers {
 
     pub fn write(&mut self, terms: &mut Terms, contents: &mut Contents, offset: Term, value: Term) {
         let (anchor, constant) = terms.split(offset);
-        if anchor != contents.anchor {
+        let is_shared = Rc::strong_count(&contents.cells) > 1;
+        if anchor != contents.anchor || is_shared && contents.cells.len() > MOST_COPIED {
             *contents = Contents { anchor, cells: Rc::default(), below: self.freeze(contents) };
-        }
-        if Rc::strong_count(&contents.cells) > 1 {
+        } else if is_shared {
             self.cells += contents.cells.len() / 16;
         }
         Rc::make_mut(&mut contents.cells).write(terms, position(offset, constant), value);
@@ -235,6 +237,12 @@ impl Layers {
             _ if fuel == 0 => return terms.wild(8 * size),
             ref layer => layer,
         };
+        if let Layer::Written(contents) = layer
+            && contents.anchor == terms.split(offset).0
+        {
+            // This is a plain look-up, and not worth remembering.
+            return self.read_written(terms, &contents.clone(), offset, size, fuel - 1);
+        }
         if let Some(&value) = self.reads.get(&(id, offset, size)) {
             return value;
         }

@@ -44,6 +44,28 @@ impl Encoder<'_> {
         if holds { condition } else { self.terms.not(condition) }
     }
 
+    /// Those of a location's edges whose [`Encoder::condition`] is not plainly false, each with it.
+    #[inline]
+    pub fn conditions(
+        &mut self,
+        state: &mut State,
+        edges: &[EdgeId],
+    ) -> SmallVec<[(EdgeId, Term); 2]> {
+        let mut open = SmallVec::new();
+        let mut previous = None;
+        for &edge in edges {
+            let condition = match previous {
+                Some(opposite) if self.is_plain_fork(edges) => self.terms.not(opposite),
+                _ => self.condition(state, edge),
+            };
+            previous = Some(condition);
+            if condition != Term::FALSE {
+                open.push((edge, condition));
+            }
+        }
+        open
+    }
+
     /// A variable's value. One that was never set gets an unknown one.
     #[inline]
     pub fn read(&mut self, state: &mut State, variable: VariableId) -> Term {
@@ -142,18 +164,23 @@ impl Encoder<'_> {
         }
     }
 
+    /// Whether at most one of a location's edges can be taken, by their very form.
+    #[inline]
+    fn is_plain_fork(&self, edges: &[EdgeId]) -> bool {
+        match *edges {
+            [a, b] => matches!((&self.program[a].op, &self.program[b].op),
+                (Op::Assume { condition, holds }, Op::Assume { condition: other, holds: opposite })
+                    if condition == other && holds != opposite),
+            _ => edges.len() < 2,
+        }
+    }
+
     /// Where several edges may be open at once, makes them exclude each other.
     #[inline]
     fn choose(&mut self, state: &mut State, edge: EdgeId) {
         let from = self.program[edge].from;
         let edges = self.facts.outgoing(from);
-        let is_plain = match *edges {
-            [a, b] => matches!((&self.program[a].op, &self.program[b].op),
-                (Op::Assume { condition, holds }, Op::Assume { condition: other, holds: opposite })
-                    if condition == other && holds != opposite),
-            _ => edges.len() < 2,
-        };
-        if !is_plain {
+        if !self.is_plain_fork(edges) {
             let index = edges.iter().position(|&it| it == edge).unwrap_or(0);
             let bits = edges.len().next_power_of_two().ilog2() as u8;
             let selector = *self

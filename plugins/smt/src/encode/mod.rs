@@ -11,6 +11,7 @@
 mod cells;
 mod contents;
 mod edges;
+mod forking;
 mod history;
 mod memory;
 mod path;
@@ -114,6 +115,9 @@ pub struct Encoder<'p> {
     /// The regions of addresses outside the program, by their anchors.
     anchors: FxHashMap<Option<Term>, RegionId>,
     selectors: FxHashMap<(History, LocationId), Term>,
+    /// The leaves of conditions, and the words of memory that they take.
+    leaves: FxHashMap<Term, Box<[Term]>>,
+    noted_leaves: usize,
     /// Whether unknown code does what no counterexample may rely on.
     loosely: Term,
     spread_pointers: u64,
@@ -141,6 +145,8 @@ impl<'p> Encoder<'p> {
             choices: FxHashMap::default(),
             anchors: FxHashMap::default(),
             selectors: FxHashMap::default(),
+            leaves: FxHashMap::default(),
+            noted_leaves: 0,
             spread_pointers: 0,
             overlooked: false,
             wrote_outside: false,
@@ -177,7 +183,7 @@ impl<'p> Encoder<'p> {
     pub fn footprint(&self) -> usize {
         let tables =
             self.links.len() + self.events.len() + 8 * self.regions.len() + 8 * self.choices.len();
-        self.terms.footprint() + self.layers.footprint() + 32 * tables
+        self.terms.footprint() + self.layers.footprint() + 32 * tables + 8 * self.noted_leaves
     }
 
     fn pointer_bits(&self) -> u8 {

@@ -7,7 +7,7 @@ use super::{Encoder, State};
 use crate::Term;
 
 /// A list of conditions that an execution has passed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Path(u32);
 
 impl Path {
@@ -63,7 +63,7 @@ impl Encoder<'_> {
         }
         let (common, [own, other]) = self.diverge(a.path, b.path);
         let [first, second] = [&own, &other].map(|conditions| {
-            conditions.iter().rfold(Term::TRUE, |all, &condition| self.terms.and(all, condition))
+            conditions.iter().fold(Term::TRUE, |all, &condition| self.terms.and(all, condition))
         });
         let selector = match (own.last(), other.last()) {
             (Some(&own), Some(&other)) if self.terms.and(own, other) == Term::FALSE => own,
@@ -83,6 +83,18 @@ impl Encoder<'_> {
         a.path = common;
         self.assume(&mut a, either);
         a
+    }
+
+    /// As [`Encoder::merge`], for any number of states. Those that parted last are merged first,
+    /// so that the conditions that told them apart cancel.
+    pub fn merge_all(&mut self, mut states: Vec<State>) -> Option<State> {
+        states.sort_by_key(State::path);
+        loop {
+            let latest = states.pop()?;
+            let Some(next) = states.pop() else { return Some(latest) };
+            let merged = self.merge(next, latest);
+            states.insert(states.partition_point(|it| it.path < merged.path), merged);
+        }
     }
 
     fn merge_regions(&mut self, selector: Term, a: &mut State, b: &State) {

@@ -25,6 +25,13 @@ impl Terms {
                 return Term::FALSE;
             }
         }
+        for (a, b) in [(a, b), (b, a)] {
+            // `p`, and not both `p` and `q`.
+            if let Some([p, q]) = self.denied_pair(b).filter(|parts| parts.contains(&a)) {
+                let rest = self.not(if p == a { q } else { p });
+                return self.and(a, rest);
+            }
+        }
         if let (Some([p, q]), Some([r, s])) = (self.denied_pair(a), self.denied_pair(b)) {
             // Neither `p && q` nor `p && !q`.
             for (p, q, r, s) in [(p, q, r, s), (p, q, s, r), (q, p, r, s), (q, p, s, r)] {
