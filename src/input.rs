@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
 
 /// A fault in something that the user supplied, with its place.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, serde::Serialize, serde::Deserialize)]
 pub struct InputError {
     /// The file at fault.
     pub file: PathBuf,
@@ -22,6 +22,11 @@ impl InputError {
     /// A fault of a file as a whole.
     pub fn in_file(file: impl Into<PathBuf>, message: impl Into<String>) -> Self {
         InputError { file: file.into(), place: None, message: message.into() }
+    }
+
+    /// A fault that lies in no file.
+    pub fn general(message: impl Into<String>) -> Self {
+        InputError::in_file("slicecheck", message)
     }
 
     /// A fault at a line and column.
@@ -43,6 +48,46 @@ impl fmt::Display for InputError {
         }
         write!(out, ": {}", self.message)
     }
+}
+
+/// Whether a `NAME|FILE` argument is a file: it has a folder, or the extension of its kind.
+pub fn names_a_file(choice: &str, extension: &str) -> bool {
+    choice.contains('/') || Path::new(choice).extension().is_some_and(|found| found == extension)
+}
+
+/// Advice on a name that is not among the `valid` ones: the nearest of them, and the others.
+pub fn suggestion<'a>(found: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
+    let valid: Vec<&str> = valid.into_iter().collect();
+    let found: String = found.chars().take(100).flat_map(char::to_lowercase).collect();
+    let likeness = |name: &str| strsim::jaro_winkler(&found, &name.to_lowercase());
+    match valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) => format!("did you mean `{nearest}`? (valid: {})", valid.join(", ")),
+        None => "none is expected here".to_owned(),
+    }
+}
+
+/// A short hash that tells versions of some texts apart.
+pub fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
+    use sha2::Digest;
+    let mut hasher = sha2::Sha256::new();
+    for part in parts {
+        hasher.update(part.len().to_le_bytes());
+        hasher.update(part);
+    }
+    hasher.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Parses JSON that starts at `first_line` of a file.
+pub fn parse_json<T: serde::de::DeserializeOwned>(
+    path: &Path,
+    first_line: u32,
+    text: &str,
+) -> Result<T, InputError> {
+    serde_json::from_str(text).map_err(|error| {
+        let (line, column, message) = (error.line(), error.column(), error.to_string());
+        let cause = message.trim_end_matches(&format!(" at line {line} column {column}"));
+        InputError::at(path, first_line + line.max(1) as u32 - 1, column.max(1) as u32, cause)
+    })
 }
 
 /// Reads a file whole, up to [`MAX_FILE_BYTES`].

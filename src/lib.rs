@@ -1,7 +1,13 @@
 //! A verifier for C programs: CEGAR with refinement selection.
 
+pub mod cli;
+pub mod config;
 pub mod engine;
 pub mod frontend;
+pub mod heuristic;
 pub mod input;
+pub mod pipeline;
 pub mod plugin;
 pub mod program;
+pub mod report;
+pub mod task;

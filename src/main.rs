@@ -1,3 +1,8 @@
 //! The `slicecheck` command.
 
-fn main() {}
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() {
+    slicecheck::cli::main()
+}

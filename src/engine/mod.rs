@@ -24,6 +24,7 @@ pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, 
 pub use event::{Event, Refinement};
 pub use pace::{Control, Stop};
 pub use plan::{Cegar, Plan, PrecisionScope, Refine, Restart, Strategy};
+pub(crate) use portfolio::internal_error;
 pub use portfolio::verify;
 pub use reuse::Reuse;
 pub use verdict::{Counterexample, Finding, Input, Outcome, Reason, TraceStep, Verdict};

@@ -70,11 +70,13 @@ fn pursue(run: &Run, board: &Board, strategy: &Strategy, pace: &Pace) {
         }
     };
     if let Err(panic) = catch_unwind(AssertUnwindSafe(attempt)) {
-        let text = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied());
-        let message = format!("internal error: {}", text.unwrap_or("a panic"));
-        board.give_up_all(&Reason { message, position: None });
+        board.give_up_all(&Reason { message: internal_error(panic), position: None });
     }
+}
+
+/// The reason that a panic gives for an UNKNOWN.
+pub(crate) fn internal_error(panic: Box<dyn std::any::Any + Send>) -> String {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    let text = owned.or(panic.downcast_ref::<&str>().copied());
+    format!("internal error: {}", text.unwrap_or("a panic"))
 }

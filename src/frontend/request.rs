@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
 use slicecheck_sdk::ir::{DataModel, Position, Program};
 
 /// One program to translate.
@@ -22,7 +23,7 @@ pub struct Request {
 }
 
 /// One translation unit.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SourceFile {
     /// The C file.
     pub path: PathBuf,
@@ -31,7 +32,7 @@ pub struct SourceFile {
 }
 
 /// Which executions are errors. A name that ends in `*` stands for all names that start so.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Property {
     /// The function in which executions start, with any arguments.
     pub entry: String,
@@ -55,7 +56,7 @@ impl Default for Property {
 }
 
 /// What the world outside the program does.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Environment {
     /// Undefined functions write what they can reach, and `malloc` may fail.
     #[default]

@@ -22,6 +22,19 @@ pub enum DomainType {
     LoopCounter,
 }
 
+impl DomainType {
+    /// Its name in scripts and reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            DomainType::Boolean => "boolean",
+            DomainType::Enumeration => "enumeration",
+            DomainType::Arithmetic => "arithmetic",
+            DomainType::Other => "other",
+            DomainType::LoopCounter => "loop_counter",
+        }
+    }
+}
+
 /// The type of each of `flows.symbols`, loop counters aside.
 pub(super) fn classify(program: &Program, flows: &Flows) -> Vec<DomainType> {
     let mut pending: Vec<(usize, DomainType)> =

@@ -1,0 +1,23 @@
+// What the shipped heuristics share. This file is only imported: it scores nothing itself.
+
+/// Whether learning from the candidate means tracking a loop counter.
+fn has_counter(candidate) {
+    for variable in candidate.variables {
+        if variable.is_loop_counter {
+            return true;
+        }
+    }
+    false
+}
+
+/// Cheap domains come first. But values would unroll a loop counter, which any other domain beats.
+fn domain_rank(candidate, context) {
+    if context.domains == 1 {
+        return 0;
+    }
+    switch candidate.domain {
+        "value" => if has_counter(candidate) { 3 } else { 0 },
+        "predicate" => 2,
+        _ => 1,
+    }
+}

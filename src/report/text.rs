@@ -1,0 +1,114 @@
+//! Results for people. Lines about a place start with `file:line:col:`, which editors understand.
+
+use std::borrow::Cow;
+
+use super::{Assumption, Counterexample, Report, Target};
+use crate::engine::Verdict;
+
+const SHOWN_INPUTS: usize = 40;
+const SHOWN_STEPS: usize = 20;
+const SHOWN_SUBJECTS: usize = 5;
+/// With more targets than this, those that hold are only counted.
+const SHOWN_PROOFS: usize = 20;
+
+/// `text` with its control characters spelled out, so that it can't steer a terminal.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    let spell = |it: char| if it.is_control() { it.escape_default().collect() } else { vec![it] };
+    text.chars().flat_map(spell).collect::<String>().into()
+}
+
+/// TRUE, FALSE or UNKNOWN.
+pub fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::True => "TRUE",
+        Verdict::Unknown => "UNKNOWN",
+        Verdict::False => "FALSE",
+    }
+}
+
+/// A number with its noun, as in "1 state" and "2 states".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The whole result, ending in its [`summary`].
+pub fn report(report: &Report) -> Vec<String> {
+    let mut lines = Vec::new();
+    for target in &report.targets {
+        if target.verdict != Verdict::True || report.targets.len() <= SHOWN_PROOFS {
+            lines.push(target_line(target));
+        }
+        lines.extend(target.counterexample.iter().flat_map(counterexample));
+    }
+    lines.extend(report.assumptions.iter().map(assumption));
+    lines.extend(report.notes.iter().map(|note| format!("note: {note}")));
+    lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
+    lines.push(summary(report));
+    lines
+}
+
+/// One target's verdict.
+pub fn target_line(Target { description, place, verdict, reason, .. }: &Target) -> String {
+    match verdict {
+        Verdict::True => format!("{place}: proved: {description}"),
+        Verdict::False => format!("{place}: error: an execution fails at {description}"),
+        Verdict::Unknown => {
+            format!(
+                "{place}: warning: undecided: {description}: {}",
+                reason.as_deref().unwrap_or("")
+            )
+        }
+    }
+}
+
+/// The task's verdict, and what it took.
+pub fn summary(report: &Report) -> String {
+    let reason = report.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+    let proved = report.targets.iter().filter(|target| target.verdict == Verdict::True).count();
+    let work = match report.unchanged {
+        true => "unchanged".to_owned(),
+        false => {
+            [counted(report.refinements, "refinement"), counted(report.states, "state")].join(", ")
+        }
+    };
+    format!(
+        "{}: {}{reason} ({proved} of {} proved, {work}, {:.2} s)",
+        report.task,
+        verdict(report.verdict),
+        counted(report.targets.len(), "target"),
+        report.seconds
+    )
+}
+
+fn counterexample(Counterexample { inputs, omitted_steps, trace }: &Counterexample) -> Vec<String> {
+    let mut lines = Vec::new();
+    lines.extend((!inputs.is_empty()).then(|| "  inputs:".to_owned()));
+    for input in inputs.iter().take(SHOWN_INPUTS) {
+        lines.push(format!("    {}: {} = {}", input.place, input.origin, input.value));
+    }
+    if inputs.len() > SHOWN_INPUTS {
+        lines.push(format!("    and {} more", inputs.len() - SHOWN_INPUTS));
+    }
+    let skipped = trace.len().saturating_sub(SHOWN_STEPS);
+    lines.push(match skipped as u64 + omitted_steps {
+        0 => "  steps:".to_owned(),
+        earlier => format!("  steps, after {earlier} earlier ones:"),
+    });
+    for step in trace[skipped..].iter().filter(|step| step.place.line > 0) {
+        let values = step.values.iter().map(|(name, value)| format!("  [{name} = {value}]"));
+        lines.push(format!("    {}: {}{}", step.place, step.operation, values.collect::<String>()));
+    }
+    lines
+}
+
+fn assumption(Assumption { statement, subjects, .. }: &Assumption) -> String {
+    let shown = subjects[..subjects.len().min(SHOWN_SUBJECTS)].join(", ");
+    match subjects.len() {
+        0 => format!("assumed: {statement}"),
+        1..=SHOWN_SUBJECTS => format!("assumed: {statement} ({shown})"),
+        all => format!("assumed: {statement} ({shown} and {} more)", all - SHOWN_SUBJECTS),
+    }
+}
