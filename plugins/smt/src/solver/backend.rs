@@ -39,6 +39,10 @@ impl<'a> Limit<'a> {
         }
     }
 
+    pub fn halved(self) -> Self {
+        Limit::new(self.left() / 2, self.cancelled)
+    }
+
     /// Runs a call of Z3, and interrupts it if it is cancelled.
     fn watch<T>(self, call: impl FnOnce() -> T) -> T {
         let Some(cancelled) = self.cancelled.filter(|_| self.left() > 5 * POLLING) else {

@@ -4,6 +4,7 @@
 //! yields [`Answer::Unknown`], never [`Answer::Unsat`].
 
 mod backend;
+mod bisect;
 mod circuit;
 mod float;
 mod guess;
@@ -25,7 +26,7 @@ use translate::Translation;
 pub use model::Model;
 pub use session::Session;
 #[cfg(test)]
-pub(crate) use translate::fold_in_z3;
+pub(crate) use {bisect::escapes, translate::fold_in_z3};
 
 /// A query with more gates than this is worth simplifying as a whole.
 const SMALL: usize = 400;
@@ -113,7 +114,10 @@ impl<'a> Solver<'a> {
             }
         }
         for part in hard {
-            let outcome = self.ask_z3(terms, part.clone(), limit);
+            let outcome = match bisect_cases(terms, &part, limit.halved()) {
+                Outcome::Unknown => self.ask_z3(terms, part.clone(), limit),
+                outcome => outcome,
+            };
             match self.remember(&part, outcome) {
                 Outcome::Sat(values) => assignment.extend(values),
                 other => return other,
@@ -177,6 +181,29 @@ impl<'a> Solver<'a> {
         self.incremental.take_if(|_| self.small_queries.is_multiple_of(QUERIES_PER_SOLVER));
         self.incremental.get_or_insert_with(|| (backend::incremental(), Translation::default()))
     }
+}
+
+/// Bisects a query, or each of its cases if it is a disjunction on floats. The conjuncts of a case
+/// give its leaves their bounds.
+fn bisect_cases(terms: &mut Terms, part: &[Term], limit: Limit) -> Outcome {
+    let mut whole = Circuit::new(terms, part, &terms.cone(part));
+    let denied = match *part {
+        [only] if whole.has_floats() => {
+            terms.negated(only).filter(|&it| terms.conjoined(it).is_some())
+        }
+        _ => None,
+    };
+    let Some(denied) = denied else { return bisect::bisect(terms, &mut whole, limit) };
+    for opposite in conjuncts(terms, &[denied]) {
+        let case = terms.not(opposite);
+        let case = conjuncts(terms, &[case]);
+        match bisect::bisect(terms, &mut Circuit::new(terms, &case, &terms.cone(&case)), limit) {
+            Outcome::Unsat if !limit.left().is_zero() => {}
+            Outcome::Sat(assignment) => return Outcome::Sat(assignment),
+            _ => return Outcome::Unknown,
+        }
+    }
+    Outcome::Unsat
 }
 
 /// The conditions with their conjunctions taken apart, sorted, and without `TRUE`.

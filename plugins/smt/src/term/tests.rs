@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 use slicecheck_sdk::semantics;
 
 use super::*;
-use crate::{Answer, Model, Session};
+use crate::{Answer, Model, Session, Solver};
 
 const WIDTHS: [u8; 8] = [1, 3, 8, 16, 32, 32, 64, 128];
 const FLOAT_WIDTHS: [u8; 4] = [32, 64, 80, 128];
@@ -114,6 +114,20 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn ranges_enclose_the_values_in_them(recipes in recipes(80), floats: bool, reach in 0..64u32) {
+        let pool = Pool::from(recipes, floats);
+        let leaves = pool.leaves.iter().copied().collect();
+        for &(term, _) in &pool.values {
+            let escapes = crate::solver::escapes(&pool.terms, term, &leaves, u64::MAX >> reach);
+            prop_assert!(escapes.is_empty(), "{:?}", pool.terms.node(escapes[0]));
+        }
+    }
+}
+
+proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
@@ -144,6 +158,22 @@ fn bytes_and_bit_fields_read_back_as_the_term_that_was_written() {
     let written = terms.binary(BinaryOp::Or, ty, cleared, placed);
     let lowered = terms.binary(BinaryOp::Shr, ty, written, shift);
     assert_eq!(terms.binary(BinaryOp::And, ty, lowered, mask), wide);
+}
+
+#[test]
+fn a_polynomial_is_bounded_tightly() {
+    let (mut terms, ty) = (Terms::default(), Type::float(32));
+    let x = terms.fresh(32);
+    let [zero, one, peak, above] =
+        [0.0, 1.0, 0.2499, 0.2501f32].map(|it| terms.number(32, it.to_bits().into()));
+    let rest = terms.binary(BinaryOp::Sub, ty, one, x);
+    let product = terms.binary(BinaryOp::Mul, ty, x, rest);
+    let [positive, reaches, exceeds] = [(zero, x), (peak, product), (above, product)]
+        .map(|(a, b)| terms.binary(BinaryOp::Le, ty, a, b));
+    let mut solve =
+        |goal| Solver::default().solve(&mut terms, &[positive, goal], Duration::from_secs(60));
+    assert!(matches!(solve(reaches), Answer::Sat(_)));
+    assert!(matches!(solve(exceeds), Answer::Unsat));
 }
 
 #[test]
