@@ -130,11 +130,12 @@ impl Sandbox {
         let candidates: Array = candidates.iter().cloned().map(api::handle).collect();
         let arguments = (candidates, context.clone());
         self.engine.call_fn(&mut Scope::new(), &self.caller, "run", arguments).map_err(|error| {
-            let mut fault = locate(&self.script, &self.script.main, *error);
-            if fault.place.is_none() {
-                fault = self.script.main.fault_of(self.function, fault.message);
+            // Rhai moves the position of an exceeded limit to the outermost call, which is ours.
+            let is_misplaced = error.is_system_exception();
+            match locate(&self.script, &self.script.main, *error) {
+                fault if fault.place.is_some() && !is_misplaced => fault,
+                fault => self.script.main.fault_of(self.function, fault.message),
             }
-            fault
         })
     }
 
@@ -218,10 +219,9 @@ fn entry_point(unit: &Unit, module: &Module) -> Result<(&'static str, &'static s
 
 /// The innermost cause of an error, in the file that it arose in.
 fn locate<'s>(script: &'s Script, mut unit: &'s Unit, mut error: EvalAltResult) -> InputError {
-    let mut is_in_function = false;
     while let EvalAltResult::ErrorInFunctionCall(_, source, inner, _) = error {
         let named = script.units().find(|unit| unit.origin().to_string_lossy() == source);
-        (unit, error, is_in_function) = (named.unwrap_or(unit), *inner, true);
+        (unit, error) = (named.unwrap_or(unit), *inner);
     }
     let position = error.take_position();
     let message = match &error {
@@ -231,11 +231,6 @@ fn locate<'s>(script: &'s Script, mut unit: &'s Unit, mut error: EvalAltResult) 
         EvalAltResult::ErrorStackOverflow(_) => "calls are nested too deeply".to_owned(),
         error => clipped(&error.to_string()),
     };
-    // Rhai moves the position of an exceeded limit to the outermost call, which is ours.
-    let is_misplaced = error.is_system_exception()
-        && !is_in_function
-        && !matches!(error, EvalAltResult::ErrorParsing(..));
-    let line = position.line().filter(|_| !is_misplaced);
-    let place = line.map(|line| (line as u32, position.position().unwrap_or(1) as u32));
+    let place = position.line().map(|line| (line as u32, position.position().unwrap_or(1) as u32));
     InputError { file: unit.origin(), place, message }
 }
