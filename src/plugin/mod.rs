@@ -12,8 +12,11 @@ use slicecheck_sdk::abi::DomainTable;
 use crate::engine::DomainKind;
 
 /// The shipped domains are linked in as well, since `cargo install` copies no plugin files.
-static BUILT_IN: &[(&str, &DomainTable)] =
-    &[("interval", &slicecheck_interval::TABLE), ("value", &slicecheck_value::TABLE)];
+static BUILT_IN: &[(&str, &DomainTable)] = &[
+    ("interval", &slicecheck_interval::TABLE),
+    ("predicate", &slicecheck_predicate::TABLE),
+    ("value", &slicecheck_value::TABLE),
+];
 
 /// Why a domain can't be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,7 +1,7 @@
 //! What the host has worked out about a program before any domain sees it. All of it errs on the
 //! safe side: a set may hold too much, never too little.
 
-use crate::ir::{EdgeId, ExprId, FunctionId, LocationId, ObjectId, Op, VariableId};
+use crate::ir::{EdgeId, ExprId, FunctionId, LocationId, ObjectId, Op, Program, VariableId};
 use crate::list::{List, Rows};
 
 /// A set of small numbers, one bit each.
@@ -176,6 +176,24 @@ impl Facts {
     #[inline]
     pub fn is_loop_head(&self, location: LocationId) -> bool {
         self.loop_heads.contains(location.index())
+    }
+
+    /// Whether the engine stores states at a location.
+    pub fn is_cut_point(&self, program: &Program, location: LocationId) -> bool {
+        let is_call = |edge: &EdgeId| matches!(program[*edge].op, Op::Call { .. });
+        let (incoming, outgoing) = (self.incoming(location), self.outgoing(location));
+        incoming.is_empty()
+            || outgoing.is_empty()
+            || self.is_loop_head(location)
+            || self.is_error(program, location)
+            || outgoing.iter().chain(incoming).any(is_call)
+    }
+
+    /// Whether a `Reach` or `Unsupported` edge starts at a location.
+    pub fn is_error(&self, program: &Program, location: LocationId) -> bool {
+        let stops =
+            |edge: &EdgeId| matches!(program[*edge].op, Op::Reach { .. } | Op::Unsupported { .. });
+        self.outgoing(location).iter().any(stops)
     }
 
     /// The local variables that are dead once an edge has been taken.

@@ -27,14 +27,7 @@ impl Runs {
         let is_call = |edge: &EdgeId| matches!(program[*edge].op, Op::Call { .. });
         let is_stop =
             |edge: &EdgeId| matches!(program[*edge].op, Op::Reach { .. } | Op::Unsupported { .. });
-        let is_cut_point = |location: LocationId| {
-            let (incoming, outgoing) = (facts.incoming(location), facts.outgoing(location));
-            incoming.is_empty()
-                || outgoing.is_empty()
-                || facts.is_loop_head(location)
-                || outgoing.iter().any(|edge| is_call(edge) || is_stop(edge))
-                || incoming.iter().any(is_call)
-        };
+        let is_cut_point = |location| facts.is_cut_point(program, location);
         let cut_points: Vec<bool> = program.location_ids().map(is_cut_point).collect();
         let is_inside_run = |location: LocationId| {
             !cut_points[location.index()]

@@ -17,6 +17,7 @@ mod memory;
 mod path;
 mod regions;
 mod resolve;
+mod transport;
 mod trie;
 
 use rustc_hash::FxHashMap;

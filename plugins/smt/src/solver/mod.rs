@@ -8,6 +8,7 @@ mod bisect;
 mod circuit;
 mod float;
 mod guess;
+mod integers;
 mod lemmas;
 mod model;
 mod session;
@@ -16,13 +17,16 @@ mod translate;
 use std::rc::Rc;
 use std::time::Duration;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::{Term, Terms};
 use backend::{Cancelled, Limit};
 use circuit::Circuit;
+use integers::Integers;
 use translate::Translation;
 
+#[cfg(test)]
+pub(crate) use integers::has_integer_solution;
 pub use model::Model;
 pub use session::Session;
 #[cfg(test)]
@@ -66,12 +70,18 @@ pub struct Solver<'a> {
     cached: usize,
     incremental: Option<(z3::Solver, Translation)>,
     small_queries: usize,
+    integers: Option<Integers>,
 }
 
 impl<'a> Solver<'a> {
     /// A solver that gives up soon after `cancelled` starts to hold.
     pub fn until(cancelled: impl Fn() -> bool + Sync + 'a) -> Self {
         Solver { cancelled: Some(Rc::new(cancelled)), ..Solver::default() }
+    }
+
+    /// Makes it try arithmetic on integers first, which suits the proofs of invariants.
+    pub fn with_integers(self) -> Self {
+        Solver { integers: Some(Integers::default()), ..self }
     }
 
     /// Whether all of `conditions` can hold. Z3 may overrun the limit; with a limit of zero it is
@@ -95,7 +105,7 @@ impl<'a> Solver<'a> {
     }
 
     fn decide(&mut self, terms: &mut Terms, conditions: &[Term], limit: Limit) -> Outcome {
-        let conjuncts = conjuncts(terms, conditions);
+        let conjuncts = terms.conjuncts(conditions);
         let is_denied =
             |it| terms.negated(it).is_some_and(|it| conjuncts.binary_search(&it).is_ok());
         if conjuncts.iter().any(|&it| it == Term::FALSE || is_denied(it)) {
@@ -150,6 +160,18 @@ impl<'a> Solver<'a> {
         }
         let cone = terms.cone(&roots);
         let mut circuit = Circuit::new(terms, &roots, &cone);
+        if let Some(solver) = &mut self.integers
+            && integers::is_arithmetic(terms, &cone)
+        {
+            match solver.decide(terms, &roots, &cone, limit) {
+                Outcome::Unsat => return Outcome::Unsat,
+                Outcome::Sat(assignment) => circuit.assign(&assignment),
+                Outcome::Unknown => {}
+            }
+            if circuit.is_satisfied() {
+                return Outcome::Sat(circuit.assignment());
+            }
+        }
         let run = |solver: &z3::Solver, translation: &mut Translation| {
             roots.iter().for_each(|&root| solver.assert(translation.condition(terms, root)));
             backend::check(solver, &[], (terms, translation), &cone, limit)
@@ -194,9 +216,9 @@ fn bisect_cases(terms: &mut Terms, part: &[Term], limit: Limit) -> Outcome {
         _ => None,
     };
     let Some(denied) = denied else { return bisect::bisect(terms, &mut whole, limit) };
-    for opposite in conjuncts(terms, &[denied]) {
+    for opposite in terms.conjuncts(&[denied]) {
         let case = terms.not(opposite);
-        let case = conjuncts(terms, &[case]);
+        let case = terms.conjuncts(&[case]);
         match bisect::bisect(terms, &mut Circuit::new(terms, &case, &terms.cone(&case)), limit) {
             Outcome::Unsat if !limit.left().is_zero() => {}
             Outcome::Sat(assignment) => return Outcome::Sat(assignment),
@@ -204,21 +226,6 @@ fn bisect_cases(terms: &mut Terms, part: &[Term], limit: Limit) -> Outcome {
         }
     }
     Outcome::Unsat
-}
-
-/// The conditions with their conjunctions taken apart, sorted, and without `TRUE`.
-fn conjuncts(terms: &Terms, conditions: &[Term]) -> Vec<Term> {
-    let (mut pending, mut conjuncts) = (conditions.to_vec(), Vec::new());
-    let mut seen = FxHashSet::from_iter([Term::TRUE]);
-    while let Some(condition) = pending.pop() {
-        match terms.conjoined(condition) {
-            _ if !seen.insert(condition) => {}
-            Some(parts) => pending.extend(parts),
-            None => conjuncts.push(condition),
-        }
-    }
-    conjuncts.sort_unstable();
-    conjuncts
 }
 
 /// Groups conditions so that no two groups share a leaf.

@@ -1,5 +1,6 @@
 //! Truth values, as conjunctions and negations, and the choice between two terms.
 
+use rustc_hash::FxHashSet;
 use slicecheck_sdk::ir::{BinaryOp, Type, UnaryOp};
 
 use super::{Node, Term, Terms};
@@ -94,6 +95,21 @@ impl Terms {
             Node::Binary(BinaryOp::And, Type::BOOL, a, b) => Some([a, b]),
             _ => None,
         }
+    }
+
+    /// The conditions with their conjunctions taken apart, sorted, and without `TRUE`.
+    pub fn conjuncts(&self, conditions: &[Term]) -> Vec<Term> {
+        let (mut pending, mut conjuncts) = (conditions.to_vec(), Vec::new());
+        let mut seen = FxHashSet::from_iter([Term::TRUE]);
+        while let Some(condition) = pending.pop() {
+            match self.conjoined(condition) {
+                _ if !seen.insert(condition) => {}
+                Some(parts) => pending.extend(parts),
+                None => conjuncts.push(condition),
+            }
+        }
+        conjuncts.sort_unstable();
+        conjuncts
     }
 
     /// The term and the constant of a condition that equates them bit by bit.

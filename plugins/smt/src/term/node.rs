@@ -191,7 +191,7 @@ impl<T: Copy> Node<T> {
 impl Node<u128> {
     /// The value, of this many bits, of a node that is not a leaf.
     #[inline]
-    pub(crate) fn compute(self, bits: u8) -> u128 {
+    pub fn compute(self, bits: u8) -> u128 {
         match self {
             Node::Constant(value) => value,
             Node::Leaf(_) => unreachable!("a leaf's value is chosen"),

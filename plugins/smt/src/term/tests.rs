@@ -143,6 +143,22 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn integers_can_have_the_values_that_the_machine_computes(recipes in recipes(40)) {
+        let Pool { mut terms, mut values, .. } = Pool::from(recipes, false);
+        values.retain(|it| !it.0.is_constant() && terms.cone(&[it.0]).iter().all(|it| it.bits() <= 64));
+        let pin = |(term, value): (Term, u128)| {
+            let value = terms.number(term.bits(), value);
+            terms.share(1, Node::Binary(BinaryOp::Eq, term.unsigned(), term, value))
+        };
+        let pins: Vec<Term> = values.into_iter().map(pin).collect();
+        prop_assert!(crate::solver::has_integer_solution(&terms, &pins));
+    }
+}
+
 #[test]
 fn bytes_and_bit_fields_read_back_as_the_term_that_was_written() {
     let mut terms = Terms::default();

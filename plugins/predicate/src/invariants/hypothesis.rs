@@ -1,0 +1,110 @@
+//! The strongest invariant of a shape that the states seen at one location allow.
+
+use rustc_hash::FxHashSet;
+use slicecheck_smt::{Term, Terms};
+
+use super::bounds::Ranges;
+use super::equalities::Equalities;
+use super::template::{Shape, Template};
+
+/// What the states have in common in which an atom has an outcome, or all states.
+struct Case {
+    guard: Option<(usize, bool)>,
+    /// `None` until there is such a state.
+    ranges: Option<Ranges>,
+    equalities: Equalities,
+    /// By atom: whether it was seen to fail, and to hold.
+    outcomes: Vec<[bool; 2]>,
+}
+
+pub struct Hypothesis {
+    pub template: Template,
+    shape: Shape,
+    /// The first is for all states.
+    cases: Vec<Case>,
+    /// Conditions that the solver could not prove.
+    given_up: FxHashSet<Term>,
+}
+
+impl Hypothesis {
+    /// That no execution gets here.
+    pub fn new(template: Template, shape: Shape) -> Self {
+        let splits = template.splits.iter().filter(|_| shape.has_cases);
+        let guards = splits.flat_map(|&atom| [Some((atom, false)), Some((atom, true))]);
+        let case = |guard| Case {
+            guard,
+            ranges: None,
+            equalities: Equalities::new(template.features.len(), shape.is_quadratic),
+            outcomes: vec![[false; 2]; template.atoms.len()],
+        };
+        let cases = [None].into_iter().chain(guards).map(case).collect();
+        Hypothesis { template, shape, cases, given_up: FxHashSet::default() }
+    }
+
+    /// Makes room for a state, given as the values of the template's probes.
+    pub fn observe(&mut self, values: &[u128], widens: bool) {
+        let Hypothesis { template, shape, cases, .. } = self;
+        let (values, truths) = values.split_at(template.features.len());
+        let numbers: Vec<i128> =
+            template.features.iter().zip(values).map(|(it, &bits)| it.number(bits)).collect();
+        let applies = |case: &&mut Case| {
+            case.guard.is_none_or(|(atom, holds)| truths[atom] == u128::from(holds))
+        };
+        for case in cases.iter_mut().filter(applies) {
+            let longest = if shape.has_cases && case.guard.is_some() { 2 } else { usize::MAX };
+            match &mut case.ranges {
+                Some(ranges) => ranges.observe(template, &numbers, widens),
+                None => case.ranges = Some(Ranges::of(template, longest, &numbers)),
+            }
+            case.equalities.observe(&template.features, &numbers);
+            case.outcomes
+                .iter_mut()
+                .zip(truths)
+                .for_each(|(seen, &truth)| seen[truth as usize] = true);
+        }
+    }
+
+    /// To be called once the concrete runs are over.
+    pub fn settle(&mut self) {
+        let ranges = self.cases.iter_mut().filter_map(|case| case.ranges.as_mut());
+        ranges.for_each(|ranges| ranges.settle(&self.template));
+    }
+
+    pub fn give_up(&mut self, condition: Term) {
+        self.given_up.insert(condition);
+    }
+
+    /// All that it claims. What holds in every case is not repeated for each.
+    pub fn conditions(&self, terms: &mut Terms) -> Vec<Term> {
+        let always: FxHashSet<Term> = self.claims(terms, &self.cases[0]).into_iter().collect();
+        let mut conditions = Vec::from_iter(always.iter().copied());
+        for case in self.cases.iter().filter(|_| !always.contains(&Term::FALSE)) {
+            let Some((atom, holds)) = case.guard else { continue };
+            let guard = self.literal(terms, atom, holds);
+            let claims = self.claims(terms, case).into_iter().filter(|it| !always.contains(it));
+            for claim in claims.filter(|_| !always.contains(&guard)) {
+                conditions.push(terms.implication(guard, claim));
+            }
+        }
+        conditions.retain(|it| *it != Term::TRUE && !self.given_up.contains(it));
+        conditions.sort_unstable();
+        conditions.dedup();
+        conditions
+    }
+
+    fn claims(&self, terms: &mut Terms, case: &Case) -> Vec<Term> {
+        let Some(ranges) = &case.ranges else { return vec![Term::FALSE] };
+        let mut claims = Vec::new();
+        ranges.conditions(terms, &self.template, &mut claims);
+        case.equalities.conditions(terms, &self.template.features, &mut claims);
+        for (atom, &[fails, holds]) in case.outcomes.iter().enumerate() {
+            claims.extend((fails != holds).then(|| self.literal(terms, atom, holds)));
+        }
+        claims
+    }
+
+    fn literal(&self, terms: &mut Terms, atom: usize, holds: bool) -> Term {
+        let atom = self.template.atoms[atom];
+        if holds { atom } else { terms.not(atom) }
+    }
+}
