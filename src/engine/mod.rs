@@ -16,6 +16,8 @@ mod product;
 mod reach;
 mod reuse;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 mod turns;
 mod vacuity;
 mod verdict;
