@@ -47,6 +47,11 @@ impl<'p> Inquiry<'p> {
         Inquiry { prepared, pace, encoder, solver: Solver::until(|| control.stopped().is_some()) }
     }
 
+    /// See [`Solver::with_integers`].
+    pub fn with_integers(self) -> Self {
+        Inquiry { solver: self.solver.with_integers(), ..self }
+    }
+
     /// Whether it has used up the memory that it may take.
     pub fn is_full(&self) -> bool {
         self.encoder.footprint() > MEMORY

@@ -127,8 +127,8 @@ impl Fuzzer<'_> {
             self.advance(&mut trial);
             self.budget.spend(before, trial.steps - before);
             let answers = self.player.answers().len();
-            let may_go_on = answers == 0 || self.budget.allows(trial.steps);
-            if trial.halt.is_some() || answers > MOST_INPUTS || !may_go_on {
+            let may_go_on = || answers == 0 || self.budget.allows(trial.steps);
+            if trial.halt.is_some() || answers > MOST_INPUTS || !may_go_on() {
                 return Ok(trial);
             }
         }
