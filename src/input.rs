@@ -55,6 +55,13 @@ pub fn names_a_file(choice: &str, extension: &str) -> bool {
     choice.contains('/') || Path::new(choice).extension().is_some_and(|found| found == extension)
 }
 
+/// Our folder within the one that an XDG variable names, or else within `usual` in the user's home.
+pub fn user_folder(variable: &str, usual: &str) -> Option<PathBuf> {
+    // A relative folder would let the working directory, and so a repository, supply its contents.
+    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
+    Some(absolute(variable).or_else(|| Some(absolute("HOME")?.join(usual)))?.join("slicecheck"))
+}
+
 /// Advice on a name that is not among the `valid` ones: the nearest of them, and the others.
 pub fn suggestion<'a>(found: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     let valid: Vec<&str> = valid.into_iter().collect();
@@ -93,6 +100,10 @@ pub fn parse_json<T: serde::de::DeserializeOwned>(
 /// Reads a file whole, up to [`MAX_FILE_BYTES`].
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     let unreadable = |error| InputError::in_file(path, format!("cannot read the file: {error}"));
+    // A pipe or a terminal could keep us waiting for ever.
+    if !path.metadata().map_err(unreadable)?.is_file() {
+        return Err(InputError::in_file(path, "cannot read it: it is not a regular file"));
+    }
     let file = std::fs::File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;

@@ -1,8 +1,13 @@
 //! The command line. Each subcommand has a file of its own.
 
+mod control;
+mod explain;
+mod heuristic;
+mod init;
 mod options;
 mod plugins;
 mod verify;
+mod watch;
 
 use clap::{Parser, Subcommand};
 
@@ -29,6 +34,20 @@ enum Command {
     /// Verify the C files of one program, or SV-COMP tasks
     #[command(after_help = EXIT_CODES)]
     Verify(verify::Arguments),
+    /// Verify a tree again whenever something in it is saved
+    Watch(watch::Arguments),
+    /// Write a slicecheck.ron for a tree
+    Init(init::Arguments),
+    #[command(flatten)]
+    Control(control::Command),
+    /// Verify, and print the candidates and scores of every refinement
+    Explain(explain::Arguments),
+    /// Work on a refinement heuristic
+    #[command(subcommand)]
+    Heuristic(heuristic::Command),
+    /// Do one task for a daemon
+    #[command(hide = true)]
+    Worker,
     /// List the abstract domains, or check one for soundness
     Plugins(plugins::Arguments),
 }
@@ -67,6 +86,12 @@ pub fn main() -> ! {
     let out = &mut Reporter::new(format);
     let result = match command {
         Command::Verify(arguments) => verify::run(arguments, out),
+        Command::Watch(arguments) => watch::run(arguments, out),
+        Command::Init(arguments) => init::run(arguments, out),
+        Command::Control(command) => control::run(command, out),
+        Command::Explain(arguments) => explain::run(arguments, out),
+        Command::Heuristic(command) => heuristic::run(command, out),
+        Command::Worker => crate::daemon::worker::work().map(|()| Exit::Success),
         Command::Plugins(arguments) => plugins::run(arguments, out),
     };
     let exit = result.inspect_err(|error| out.error(None, error)).unwrap_or(Exit::BadInput);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Exit;
 use super::options::{AnalysisOptions, ProgramOptions};
+use crate::heuristic::Script;
 use crate::input::InputError;
 use crate::pipeline::Job;
 use crate::plugin::Registry;
@@ -13,6 +14,13 @@ use crate::task::Task;
 
 #[derive(clap::Args)]
 pub struct Arguments {
+    #[command(flatten)]
+    tasks: Tasks,
+}
+
+/// The tasks that a command line names.
+#[derive(clap::Args)]
+pub struct Tasks {
     /// C files, which are linked; SV-COMP .yml tasks; or a compile_commands.json
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -23,7 +31,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, out: &mut Reporter) -> Result<Exit, InputError> {
-    arguments.for_each_task(out, |job, out| {
+    arguments.tasks.for_each(out, |job, out| {
         let job = Arc::new(job);
         let name = &job.task().name;
         let analysis = job.run(|progress| out.progress(name, &progress))?;
@@ -31,9 +39,9 @@ pub fn run(arguments: Arguments, out: &mut Reporter) -> Result<Exit, InputError>
     })
 }
 
-impl Arguments {
+impl Tasks {
     /// Has `verify` do each task, and prints its report. A bad task does not stop the others.
-    pub fn for_each_task(
+    pub fn for_each(
         &self,
         out: &mut Reporter,
         mut verify: impl FnMut(Job, &mut Reporter) -> Result<Report, InputError>,
@@ -56,7 +64,7 @@ impl Arguments {
 
 /// The job for a task. A user's script must compile before any work is done.
 pub fn job(task: Task, plugins: &Registry) -> Result<Job, InputError> {
-    let script = task.config.script(None)?;
+    let script = Script::load(task.config.script_name(), None)?;
     if !script.is_built_in() {
         script.compile()?;
     }

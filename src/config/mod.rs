@@ -16,7 +16,6 @@ pub use settings::{DataModel, Seconds, Settings, Targets};
 
 use crate::engine::{Plan, Refine, Strategy};
 use crate::frontend::{Environment, Property};
-use crate::heuristic::Script;
 use crate::input::{self, InputError};
 
 macro_rules! shipped {
@@ -30,7 +29,7 @@ pub const SHIPPED: &[(&str, &str)] =
     shipped!["default", "drivers", "svcomp", "value-classic", "value-sliced",];
 
 /// The heuristic that is no script: it stands for Algorithm 2, which leaves no choice.
-const CLASSIC: &str = "classic";
+pub const CLASSIC: &str = "classic";
 
 /// An analysis, with every setting decided. [`Settings`] describes the fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -117,21 +116,21 @@ impl Config {
         let mut strategies = self.strategies.clone();
         for strategy in &mut strategies {
             match strategy {
-                Strategy::Cegar(cegar) if self.heuristic == CLASSIC => {
-                    cegar.refinement = Refine::Classic
-                }
+                Strategy::Cegar(cegar) if self.is_classic() => cegar.refinement = Refine::Classic,
                 _ => {}
             }
         }
         Plan { strategies, jobs: self.cores(), all_targets: self.all_targets }
     }
 
-    /// Loads the heuristic. A script in `folder` goes before a shipped one of the same name.
-    pub fn script(&self, folder: Option<&Path>) -> Result<Script, InputError> {
-        match &*self.heuristic {
-            CLASSIC => Script::load("shortest", None),
-            heuristic => Script::load(heuristic, folder),
-        }
+    /// Whether it uses Algorithm 2.
+    pub fn is_classic(&self) -> bool {
+        self.heuristic == CLASSIC
+    }
+
+    /// The name or the file of the script to load. Algorithm 2 never asks it.
+    pub fn script_name(&self) -> &str {
+        if self.is_classic() { "shortest" } else { &self.heuristic }
     }
 }
 

@@ -16,7 +16,7 @@ fn every_shipped_configuration_loads_with_its_script_and_domains() {
     let plugins = crate::plugin::Registry::built_in();
     for (name, _) in SHIPPED {
         let config = Config::load(name).unwrap();
-        config.script(None).unwrap().compile().unwrap();
+        crate::heuristic::Script::load(config.script_name(), None).unwrap().compile().unwrap();
         assert!(config.plan().domain_names().iter().all(|domain| plugins.load(domain).is_ok()));
     }
 }

@@ -2,10 +2,12 @@
 
 mod flags;
 mod lower;
+mod outline;
 mod request;
 mod syntax;
 mod types;
 
+pub use outline::defines_function;
 pub use request::{Assumption, Environment, Lowered, Property, Request, SourceFile};
 
 use crate::input::InputError;

@@ -1,6 +1,7 @@
 //! Refinement heuristics: Rhai scripts in a sandbox, which can be swapped while an analysis runs.
 
 mod api;
+pub mod recording;
 mod sandbox;
 mod score;
 mod script;
@@ -60,8 +61,8 @@ impl Heuristic {
     }
 
     /// Also asks the script where there is only one candidate, for those who show the scores.
-    pub fn scoring_everything(self) -> Self {
-        Heuristic { scores_lone_candidates: true, ..self }
+    pub fn score_lone_candidates(&mut self) {
+        self.scores_lone_candidates = true;
     }
 
     /// Puts `script` in force from the next refinement on.

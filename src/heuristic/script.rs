@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Sandbox;
 use crate::engine::Selection;
 use crate::input::{self, InputError};
 
@@ -65,13 +64,14 @@ impl Script {
         Ok(Script { main, imports, hash })
     }
 
-    pub(super) fn fallback() -> Script {
+    /// The shipped `auto`, which stands in where there is no good script.
+    pub fn fallback() -> Script {
         Script::load("auto", None).expect("`auto` is shipped")
     }
 
     /// Finds the faults that show without running it.
     pub fn compile(&self) -> Result<(), InputError> {
-        Sandbox::new(self).map(drop)
+        super::trial(self, &[]).map(drop)
     }
 
     /// Its file name without the extension.

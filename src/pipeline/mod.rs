@@ -51,6 +51,8 @@ pub struct Translation {
     pub assumptions: Vec<Assumption>,
     /// Every file that was read.
     pub dependencies: Vec<PathBuf>,
+    /// Only if the job has a memo.
+    fingerprint: Option<u64>,
 }
 
 /// What happens while a job runs.
@@ -78,7 +80,7 @@ pub struct Analysis {
     pub notes: Vec<String>,
     /// The time that it took.
     pub elapsed: Duration,
-    /// What a later run can start from, if the job had a memo and came to an orderly end.
+    /// What a later run can start from, if the job had a memo.
     pub memo: Option<Memo>,
     /// Whether the verdicts are those of the memo, since nothing that matters has changed.
     pub is_unchanged: bool,
@@ -143,7 +145,7 @@ impl Job {
         self.heuristic.take_failures().into_iter().map(Progress::ScriptFailed).for_each(observe);
         let analysis = match ending {
             Ending::Done(analysis) => analysis?,
-            Ending::CutShort(why) => self.salvage(translation.is_some(), settled, why),
+            Ending::CutShort(why) => self.salvage(translation.as_deref(), settled, why),
         };
         let (notes, elapsed) = (self.heuristic.notes(), self.control.elapsed());
         Ok(Analysis { translation, notes, elapsed, ..analysis })
@@ -151,8 +153,10 @@ impl Job {
 
     fn analyse(&self, send: &(dyn Fn(Message) + Sync)) -> Result<Analysis, InputError> {
         let lowered = frontend::lower(&self.task.request())?;
+        let prepared = prepare(lowered.program);
         let translation = Arc::new(Translation {
-            prepared: prepare(lowered.program),
+            fingerprint: self.memo.is_some().then(|| prepared.fingerprint()),
+            prepared,
             assumptions: lowered.assumptions,
             dependencies: lowered.dependencies,
         });
@@ -167,8 +171,8 @@ impl Job {
             control: &self.control,
             emit: &|event| send(Message::Engine(event)),
         };
-        Ok(match &self.memo {
-            Some(memo) => memo.resume(run),
+        Ok(match self.memo.as_ref().zip(translation.fingerprint) {
+            Some((memo, fingerprint)) => memo.resume(run, fingerprint),
             None => Analysis { outcome: engine::verify(&run), ..Analysis::default() },
         })
     }
@@ -184,15 +188,22 @@ impl Job {
     }
 
     /// The result of an analysis that has not come back.
-    fn salvage(&self, is_translated: bool, settled: Vec<Option<Finding>>, why: String) -> Analysis {
+    fn salvage(
+        &self,
+        translation: Option<&Translation>,
+        settled: Vec<Option<Finding>>,
+        why: String,
+    ) -> Analysis {
         let open = Finding::Open(Reason { message: why, position: None });
-        let settled = if is_translated { settled } else { vec![None] };
+        let settled = if translation.is_some() { settled } else { vec![None] };
         let outcome = Outcome {
             findings: settled.into_iter().map(|it| it.unwrap_or_else(|| open.clone())).collect(),
             refinements: self.control.refinements(),
             states: self.control.states(),
             ..Outcome::default()
         };
-        Analysis { outcome, ..Analysis::default() }
+        let memo = self.memo.clone().zip(translation.and_then(|it| it.fingerprint));
+        let memo = memo.map(|(memo, fingerprint)| memo.with_verdicts(fingerprint, &outcome));
+        Analysis { outcome, memo, ..Analysis::default() }
     }
 }

@@ -33,9 +33,12 @@ impl Memo {
         Memo { verdicts: None, ..self }
     }
 
-    pub(super) fn resume(&self, run: Run) -> Analysis {
+    pub(super) fn with_verdicts(self, fingerprint: u64, outcome: &Outcome) -> Memo {
+        Memo { verdicts: Verdicts::of(fingerprint, outcome), ..self }
+    }
+
+    pub(super) fn resume(&self, run: Run, fingerprint: u64) -> Analysis {
         let run = Run { reuse: Some(&self.reuse), ..run };
-        let fingerprint = run.prepared.fingerprint();
         let verdicts = self.verdicts.as_ref().filter(|it| it.fingerprint == fingerprint);
         if let Some(outcome) = verdicts.and_then(|verdicts| verdicts.restore(&run)) {
             let memo = Some(self.clone());

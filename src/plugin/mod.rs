@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use slicecheck_sdk::abi::DomainTable;
 
 use crate::engine::DomainKind;
+use crate::input::user_folder;
 
 /// The shipped domains are linked in as well, since `cargo install` copies no plugin files.
 static BUILT_IN: &[(&str, &DomainTable)] = &[
@@ -97,14 +98,18 @@ impl Registry {
 
     /// Where plugins are looked for. The first file of a name wins, and any beats a built-in one.
     pub fn folders(extra_dirs: &[PathBuf]) -> Vec<PathBuf> {
-        // A relative folder would let the working directory, and so a repository, supply code.
-        let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|p| p.is_absolute());
-        let data =
-            absolute("XDG_DATA_HOME").or_else(|| Some(absolute("HOME")?.join(".local/share")));
         let binary = std::env::current_exe().ok();
         let beside_binary = binary.as_deref().and_then(Path::parent).map(Path::to_owned);
-        let personal = data.map(|data| data.join("slicecheck/plugins"));
+        let personal = user_folder("XDG_DATA_HOME", ".local/share").map(|it| it.join("plugins"));
         extra_dirs.iter().cloned().chain(personal).chain(beside_binary).collect()
+    }
+
+    /// The domains that come from files, as names and paths.
+    pub fn files(&self) -> impl Iterator<Item = (&str, &Path)> {
+        self.origins.iter().filter_map(|(name, origin)| match origin {
+            Origin::File(path) => Some((&**name, &**path)),
+            Origin::BuiltIn(_) => None,
+        })
     }
 
     /// Loads one domain. Its library stays in the process for good.

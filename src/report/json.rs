@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Place, Report, Target};
-use crate::engine::{Refinement, Verdict};
+use super::{Moment, Place, Report, Target};
+use crate::engine::Verdict;
 use crate::input::InputError;
 
 /// One line of output.
@@ -26,6 +26,22 @@ pub enum Line<'a> {
     Target { task: &'a str, description: &'a str, place: &'a Place, verdict: Verdict },
     /// A task is done.
     Result(&'a Report),
+    /// All that the heuristic saw and said at a refinement.
+    Candidates {
+        task: &'a str,
+        #[serde(flatten)]
+        moment: &'a Moment,
+    },
+    /// The daemon has started.
+    Watching { tasks: usize, page: Option<&'a str> },
+    /// The daemon has given a task to the worker with this process id.
+    Started { task: &'a str, worker: Option<u32> },
+    /// The daemon has read a changed script, configuration or plugin.
+    Reload { file: &'a str, ok: bool, error: Option<String> },
+    /// A task of the daemon is gone.
+    Removed { task: &'a str },
+    /// The daemon has nothing left to do.
+    Idle,
     /// Something is wrong, but the work goes on.
     Warning { task: Option<&'a str>, message: &'a str },
     /// A task can't be verified as it is.
@@ -40,17 +56,21 @@ pub enum Line<'a> {
 
 impl<'a> Line<'a> {
     /// The line for a refinement.
-    pub fn refinement(Refinement { context, candidates, selection, .. }: &'a Refinement) -> Self {
-        let chosen = &candidates[selection.chosen];
+    pub fn refinement(task: &'a str, moment: &'a Moment) -> Self {
+        let chosen = moment.prefixes.iter().find(|prefix| prefix.chosen);
         Line::Refinement {
-            task: &context.task,
-            number: context.refinement,
-            heuristic: &selection.heuristic,
-            heuristic_hash: &selection.heuristic_hash,
-            candidates: candidates.len(),
-            domain: &chosen.domain,
-            variables: chosen.variables.iter().map(|variable| &*variable.name).collect(),
-            states: context.states,
+            task,
+            number: moment.number,
+            heuristic: &moment.heuristic,
+            heuristic_hash: &moment.heuristic_hash,
+            candidates: moment.candidates,
+            domain: chosen.map_or("", |prefix| &prefix.domain),
+            variables: chosen
+                .iter()
+                .flat_map(|it| &it.variables)
+                .map(|(name, _)| &**name)
+                .collect(),
+            states: moment.states,
         }
     }
 

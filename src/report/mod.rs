@@ -3,6 +3,7 @@
 mod json;
 mod reporter;
 pub mod text;
+mod timeline;
 
 use std::fmt;
 
@@ -11,6 +12,7 @@ use slicecheck_sdk::ir::{Position, Program, TargetId};
 
 pub use json::Line;
 pub use reporter::{Format, Reporter};
+pub use timeline::{Moment, Prefix, Timeline};
 
 use crate::engine::{self, Finding, Reason, Verdict};
 use crate::pipeline::Analysis;

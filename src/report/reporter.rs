@@ -1,17 +1,18 @@
 //! Standard output and standard error, in the format that the user chose.
 
 use std::io::{IsTerminal, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Line, Report, Target, text};
+use super::{Line, Moment, Report, Target, text};
 use crate::engine::Control;
 use crate::input::InputError;
 use crate::pipeline::Progress;
 
 /// Work that is over sooner shows no progress.
 const LONG_WORK: Duration = Duration::from_millis(500);
+const REDRAW: Duration = Duration::from_millis(100);
 
 /// How results are printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -28,18 +29,21 @@ pub struct Reporter {
     format: Format,
     /// The lines at the bottom of a terminal that are redrawn.
     live: Option<ProgressBar>,
+    drawn: Option<Instant>,
 }
 
 impl Reporter {
     /// A reporter that has printed nothing yet.
     pub fn new(format: Format) -> Self {
-        Reporter { format, live: None }
+        Reporter { format, live: None, drawn: None }
     }
 
     /// Shows how a job is getting on.
     pub fn progress(&mut self, task: &str, progress: &Progress) {
         match progress {
-            Progress::Refined(refinement) => self.json(&Line::refinement(refinement)),
+            Progress::Refined(refinement) if self.format == Format::Json => {
+                self.json(&Line::refinement(task, &Moment::sampled(refinement)))
+            }
             Progress::Settled(translation, id, finding) if self.format == Format::Json => {
                 let target = Target::new(&translation.prepared.program, *id, finding);
                 self.json(&Line::target(task, &target));
@@ -52,22 +56,28 @@ impl Reporter {
     }
 
     fn tick(&mut self, task: &str, control: &Control) {
-        let refinements = text::counted(control.refinements(), "refinement");
-        let states = text::counted(control.states(), "state");
-        let seconds = control.elapsed().as_secs_f64();
-        self.show_live(&[format!("{task}: {refinements}, {states}, {seconds:.1} s")]);
+        if self.wants_live(false) {
+            let work = text::work(control.refinements(), control.states());
+            self.show_live(&[format!("{task}: {work}, {:.1} s", control.elapsed().as_secs_f64())]);
+        }
+    }
+
+    /// Whether there is a terminal on which it is time to draw again. It always is for lines that
+    /// are going to stay.
+    pub fn wants_live(&self, will_stay: bool) -> bool {
+        let is_due = will_stay || self.drawn.is_none_or(|drawn| drawn.elapsed() > REDRAW);
+        is_due && std::io::stderr().is_terminal()
     }
 
     /// Replaces the lines that stay at the bottom of a terminal.
     pub fn show_live(&mut self, lines: &[String]) {
-        if self.live.is_none() && std::io::stderr().is_terminal() {
+        let live = self.live.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
-            self.live = Some(ProgressBar::no_length().with_style(style));
-        }
-        if let Some(live) = &self.live {
-            let lines: Vec<_> = lines.iter().map(|line| text::printable(line)).collect();
-            live.set_message(lines.join("\n"));
-        }
+            ProgressBar::no_length().with_style(style)
+        });
+        live.set_message(Vec::from_iter(lines.iter().map(|it| text::printable(it))).join("\n"));
+        live.force_draw();
+        self.drawn = Some(Instant::now());
     }
 
     /// Takes those lines away.
@@ -90,8 +100,7 @@ impl Reporter {
     /// Prints a fault in the user's input.
     pub fn error(&self, task: Option<&str>, error: &InputError) {
         self.json(&Line::error(task, error));
-        let message = format!("error: {}", error.message);
-        InputError { message, ..error.clone() }.to_string().lines().for_each(|it| self.remark(it));
+        self.remark(&text::error(error));
     }
 
     /// Prints a line on standard error, in any format.

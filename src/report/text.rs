@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{Assumption, Counterexample, Report, Target};
 use crate::engine::Verdict;
+use crate::input::InputError;
 
 const SHOWN_INPUTS: usize = 40;
 const SHOWN_STEPS: usize = 20;
@@ -34,7 +35,7 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The whole result, ending in its [`summary`].
+/// The whole result, ending in its summary.
 pub fn report(report: &Report) -> Vec<String> {
     let mut lines = Vec::new();
     for target in &report.targets {
@@ -44,10 +45,30 @@ pub fn report(report: &Report) -> Vec<String> {
         lines.extend(target.counterexample.iter().flat_map(counterexample));
     }
     lines.extend(report.assumptions.iter().map(assumption));
-    lines.extend(report.notes.iter().map(|note| format!("note: {note}")));
-    lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
-    lines.push(summary(report));
+    lines.extend(remarks(report));
     lines
+}
+
+/// The failures of a result, its warnings and its summary.
+pub fn brief(report: &Report) -> Vec<String> {
+    let failed = report.targets.iter().filter(|target| target.verdict == Verdict::False);
+    failed.map(target_line).chain(remarks(report)).collect()
+}
+
+fn remarks(report: &Report) -> impl Iterator<Item = String> {
+    let notes = report.notes.iter().map(|note| format!("note: {note}"));
+    let warnings = report.warnings.iter().map(|warning| format!("warning: {warning}"));
+    notes.chain(warnings).chain([summary(report)])
+}
+
+/// What an analysis has done so far.
+pub fn work(refinements: usize, states: usize) -> String {
+    format!("{}, {}", counted(refinements, "refinement"), counted(states, "state"))
+}
+
+/// A fault in the user's input.
+pub fn error(error: &InputError) -> String {
+    InputError { message: format!("error: {}", error.message), ..error.clone() }.to_string()
 }
 
 /// One target's verdict.
@@ -65,14 +86,13 @@ pub fn target_line(Target { description, place, verdict, reason, .. }: &Target) 
 }
 
 /// The task's verdict, and what it took.
-pub fn summary(report: &Report) -> String {
+fn summary(report: &Report) -> String {
     let reason = report.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
     let proved = report.targets.iter().filter(|target| target.verdict == Verdict::True).count();
-    let work = match report.unchanged {
-        true => "unchanged".to_owned(),
-        false => {
-            [counted(report.refinements, "refinement"), counted(report.states, "state")].join(", ")
-        }
+    let work = if report.unchanged {
+        "unchanged".to_owned()
+    } else {
+        work(report.refinements, report.states)
     };
     format!(
         "{}: {}{reason} ({proved} of {} proved, {work}, {:.2} s)",

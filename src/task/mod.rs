@@ -30,6 +30,11 @@ pub struct Task {
 }
 
 impl Task {
+    /// Its C files, stubs included.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().chain(&self.stubs).map(|file| &*file.path)
+    }
+
     /// What the front end is asked for.
     pub fn request(&self) -> Request {
         Request {

@@ -2,11 +2,8 @@
 
 use serde_json::json;
 
-use crate::support::{Scratch, repository};
+use crate::support::{SAFE, Scratch, UNSAFE, repository};
 
-const SAFE: &str =
-    "void reach_error(void);\nint main(void) { int x = 1; if (!x) reach_error(); }\n";
-const UNSAFE: &str = "void reach_error(void);\nint main(void) { reach_error(); }\n";
 const CALL_PROPERTY: &str = "CHECK( init(main()), LTL(G ! call(reach_error())) )\n";
 const FAILS_IF_LONG_IS_NARROW: &str =
     "void reach_error(void);\nint main(void) { if (sizeof(long) == 4) reach_error(); }\n";

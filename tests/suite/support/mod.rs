@@ -1,9 +1,20 @@
 //! What the tests share: scratch folders, and running the binary in them.
 
+mod browser;
+mod daemon;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
+
+pub use browser::Browser;
+pub use daemon::Daemon;
+
+/// A program whose verdict is TRUE, and one whose verdict is FALSE.
+pub const SAFE: &str =
+    "void reach_error(void);\nint main(void) { int x = 1; if (!x) reach_error(); }\n";
+pub const UNSAFE: &str = "void reach_error(void);\nint main(void) { reach_error(); }\n";
 
 /// A path in the repository.
 pub fn repository(path: &str) -> String {
