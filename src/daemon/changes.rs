@@ -90,16 +90,18 @@ impl Daemon<'_> {
     }
 
     fn watch_all(&mut self) -> bool {
-        let trees = self.trees.iter().flat_map(|tree| tree.project.files.folders());
-        let definitions = self.definitions.keys().filter_map(|path| path.parent());
         let tasks = self.tasks.values().filter_map(|entry| entry.task.as_ref().ok());
         let flags = tasks.flat_map(|task| &task.files).flat_map(|file| &file.flags);
         let header_folders: BTreeSet<&Path> =
             flags.map(Path::new).filter(|it| it.is_absolute()).collect();
-        let header_folders: Vec<PathBuf> = header_folders.into_iter().flat_map(spellings).collect();
-        let others = header_folders.iter().chain(&self.plugin_folders).map(PathBuf::as_path);
-        let folders =
-            trees.chain(definitions).chain(self.sources.folders()).chain(others).collect();
+        let mut searched: Vec<PathBuf> = header_folders.into_iter().flat_map(spellings).collect();
+        searched.extend(self.trees.iter().map(|tree| tree.project.script_folder()));
+        searched.extend_from_slice(&self.plugin_folders);
+
+        let mut folders: BTreeSet<&Path> = searched.iter().map(PathBuf::as_path).collect();
+        folders.extend(self.trees.iter().flat_map(|tree| tree.project.files.folders()));
+        folders.extend(self.definitions.keys().filter_map(|path| path.parent()));
+        folders.extend(self.sources.folders());
         self.watcher.set(&folders)
     }
 
