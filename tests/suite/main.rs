@@ -1,7 +1,7 @@
 //! The integration tests. They are one binary, so that they are linked once.
 
-mod strategies;
 mod daemon;
+mod strategies;
 mod support;
 mod verify;
 mod workbench;
