@@ -9,7 +9,9 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet};
 use slicecheck_sdk::domain::Task;
 use slicecheck_sdk::facts::{BitSet, Facts};
-use slicecheck_sdk::ir::{FunctionId, LocationId, ObjectId, Program, Scope, Storage, VariableId};
+use slicecheck_sdk::ir::{
+    BinaryOp, FunctionId, LocationId, ObjectId, Program, Scope, Storage, VariableId,
+};
 use slicecheck_smt::{Answer, Encoder, Fidelity, Leaf, Node, Session, Solver, State, Term, Terms};
 
 use crate::liveness::Liveness;
@@ -247,4 +249,12 @@ impl<'p> Space<'p> {
     pub fn conjuncts(&self, conditions: &[Term]) -> Vec<Term> {
         self.encoder.terms.conjuncts(conditions)
     }
+}
+
+/// Whether some terms multiply or divide by something that is not constant.
+pub fn is_nonlinear(terms: &Terms, roots: &[Term]) -> bool {
+    use BinaryOp::{Div, Mul, Rem};
+    let is_hard =
+        |term| matches!(terms.node(term), Node::Binary(Mul | Div | Rem, .., b) if !b.is_constant());
+    terms.cone(roots).into_iter().any(is_hard)
 }

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use slicecheck_sdk::domain::Sketch;
-use slicecheck_sdk::ir::{BinaryOp, EdgeId, Symbol};
+use slicecheck_sdk::ir::{EdgeId, Symbol};
 use slicecheck_smt::{Leaf, Node, Term};
 
 use super::Analysis;
 use crate::path::{Lesson, Refutation};
-use crate::space::{Name, Space};
+use crate::space::{Name, Space, is_nonlinear};
 
 impl Analysis<'_> {
     /// Why the current path's prefix that ends at `end` is infeasible.
@@ -33,7 +33,7 @@ impl Analysis<'_> {
         };
         let known = lessons.iter().all(is_known)
             && assumptions.iter().all(|&edge| precision.tracks(space.program, edge));
-        let (nonlinear, width) = (is_nonlinear(space, &predicates), (end - pivot) as u32);
+        let (nonlinear, width) = (is_nonlinear(space.terms(), &predicates), (end - pivot) as u32);
         Sketch { symbols: symbols.into(), pivot: pivot as u32, width, nonlinear, known }
     }
 
@@ -91,14 +91,4 @@ fn symbol(space: &Space, leaf: Term) -> Option<Symbol> {
         }
         _ => None,
     }
-}
-
-fn is_nonlinear(space: &Space, predicates: &[Term]) -> bool {
-    use BinaryOp::{Div, Mul, Rem};
-    let terms = &space.encoder.terms;
-    let is_hard = |term| {
-        matches!(terms.node(term), Node::Binary(Mul | Div | Rem, _, a, b)
-            if !a.is_constant() && !b.is_constant())
-    };
-    terms.cone(predicates).into_iter().any(is_hard)
 }

@@ -14,6 +14,8 @@ const SMALL_STEPS: u32 = 5;
 /// Larger odd moduli come from having seen too few values.
 const LARGEST_ODD_MODULUS: i128 = 31;
 
+const MANY_VALUES: usize = 8;
+
 /// An upper bound.
 #[derive(Clone, Copy)]
 struct Bound {
@@ -48,9 +50,10 @@ impl Bound {
 struct Range {
     /// For the sum and for its opposite.
     bounds: [Bound; 2],
-    first: i128,
     /// It divides all differences.
     modulus: i128,
+    /// The first few that differ.
+    values: Vec<i128>,
 }
 
 /// A [`Range`] for some of a template's first forms.
@@ -69,7 +72,8 @@ impl Ranges {
         let range = |(index, (form, _)): (usize, &(Form, _))| {
             let first = value(form, numbers);
             let bounds = [first, -first].map(|it| Bound { value: Some(it), hits: 1, steps: 0 });
-            (form.len() <= longest).then_some((index, Range { bounds, first, modulus: 0 }))
+            (form.len() <= longest)
+                .then_some((index, Range { bounds, modulus: 0, values: vec![first] }))
         };
         Ranges(template.forms.iter().enumerate().filter_map(range).collect())
     }
@@ -81,8 +85,16 @@ impl Ranges {
             let value = value(form, numbers);
             range.bounds[0].observe(value, widens.then_some(thresholds));
             range.bounds[1].observe(-value, widens.then_some(thresholds));
-            range.modulus = gcd(range.modulus, (value - range.first).abs());
+            range.modulus = gcd(range.modulus, (value - range.values[0]).abs());
+            if range.values.len() < MANY_VALUES && !range.values.contains(&value) {
+                range.values.push(value);
+            }
         }
+    }
+
+    /// Whether a feature has had so few values that any relation to it fits a parabola.
+    pub fn is_narrow(&self, feature: usize) -> bool {
+        self.0[feature].1.values.len() < MANY_VALUES
     }
 
     /// Rounds the bounds that the runs may have reached by chance.
@@ -162,7 +174,8 @@ fn at_most(terms: &mut Terms, template: &Template, form: &Form, sign: i128, boun
 fn low_bits(terms: &mut Terms, term: Term, range: &Range) -> Option<Term> {
     let bits = range.modulus.trailing_zeros().min(255) as u8;
     (1..term.bits()).contains(&bits).then(|| {
-        let (low, first) = (terms.extract(term, 0, bits), terms.number(bits, range.first as u128));
+        let (low, first) =
+            (terms.extract(term, 0, bits), terms.number(bits, range.values[0] as u128));
         terms.equal(low, first)
     })
 }
@@ -173,7 +186,7 @@ fn remainders(terms: &mut Terms, Feature { term, ty }: Feature, range: &Range) -
     if (3..=LARGEST_ODD_MODULUS).contains(&odd) && ty.bits >= 8 {
         let divisor = terms.number(ty.bits, odd as u128);
         let (remainder, rest) =
-            (terms.binary(BinaryOp::Rem, ty, term, divisor), range.first.rem_euclid(odd));
+            (terms.binary(BinaryOp::Rem, ty, term, divisor), range.values[0].rem_euclid(odd));
         let [above, below] = [rest, rest - odd].map(|value| {
             let value = terms.number(ty.bits, value as u128);
             terms.equal(remainder, value)

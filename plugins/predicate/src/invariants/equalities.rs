@@ -85,16 +85,35 @@ impl Equalities {
         }
     }
 
-    /// Adds them as conditions, but for multiples of the linear ones.
-    pub fn conditions(&self, terms: &mut Terms, features: &[Feature], conditions: &mut Vec<Term>) {
-        let last = |row: &Row| self.monomials[row.factors.len() - 1];
-        let is_determined = |feature| self.rows.iter().any(|row| last(row) == [feature, None]);
-        for row in &self.rows {
-            let [a, b] = last(row);
-            let Some(whole) = &row.whole else { continue };
-            if b.is_some() && (is_determined(a) || is_determined(b)) {
-                continue;
-            }
+    /// The factors of those that are worth stating: not the multiples of linear ones, nor those
+    /// that multiply a feature with few values.
+    fn notable(&self, is_narrow: impl Fn(usize) -> bool) -> impl Iterator<Item = &[i128]> {
+        let last = |factors: &[i128]| self.monomials[factors.len() - 1];
+        let is_determined =
+            move |feature| self.rows.iter().any(|row| last(&row.factors) == [Some(feature), None]);
+        let is_telling = move |factors: &&[i128]| {
+            let products =
+                factors.iter().zip(&self.monomials).filter(|it| *it.0 != 0 && it.1[1].is_some());
+            products
+                .flat_map(|it| it.1.iter().flatten())
+                .all(|&it| !is_narrow(it) && !is_determined(it))
+        };
+        self.rows.iter().filter_map(|row| row.whole.as_deref()).filter(is_telling)
+    }
+
+    pub fn has_products(&self, is_narrow: impl Fn(usize) -> bool) -> bool {
+        self.notable(is_narrow).any(|factors| self.monomials[factors.len() - 1][1].is_some())
+    }
+
+    /// Adds them as conditions.
+    pub fn conditions(
+        &self,
+        terms: &mut Terms,
+        features: &[Feature],
+        is_narrow: impl Fn(usize) -> bool,
+        conditions: &mut Vec<Term>,
+    ) {
+        for whole in self.notable(is_narrow) {
             let ty = self.type_of(features, whole);
             let zero = terms.number(ty.bits, 0);
             let parts = whole.iter().zip(&self.monomials).filter(|part| *part.0 != 0);

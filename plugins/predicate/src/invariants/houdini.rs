@@ -24,7 +24,8 @@ pub struct Houdini {
 }
 
 impl Houdini {
-    pub fn new(space: &mut Space, system: &System, shape: Shape, hints: &[Term]) -> Self {
+    /// `None` if concrete runs show that the shape has nothing to add.
+    pub fn new(space: &mut Space, system: &System, shape: Shape, hints: &[Term]) -> Option<Self> {
         let (program, material) = (space.program, material(space, system));
         let locations: BTreeSet<LocationId> = system.rules.iter().map(|rule| rule.to).collect();
         let hypothesis = |location: LocationId| {
@@ -37,9 +38,12 @@ impl Houdini {
         };
         let mut hypotheses: BTreeMap<_, _> = locations.into_iter().map(hypothesis).collect();
         samples::observe_runs(space, &mut hypotheses);
+        if shape == Shape::Quadratic && !hypotheses.values().any(Hypothesis::has_products) {
+            return None;
+        }
         let claims =
             hypotheses.iter().map(|(&at, it)| (at, it.conditions(space.terms()))).collect();
-        Houdini { hypotheses, claims, pending: (0..system.rules.len()).collect() }
+        Some(Houdini { hypotheses, claims, pending: (0..system.rules.len()).collect() })
     }
 
     /// Works until the deadline, and says whether the claims are invariants by then.

@@ -19,7 +19,6 @@ struct Case {
 
 pub struct Hypothesis {
     pub template: Template,
-    shape: Shape,
     /// The first is for all states.
     cases: Vec<Case>,
     /// Conditions that the solver could not prove.
@@ -29,21 +28,21 @@ pub struct Hypothesis {
 impl Hypothesis {
     /// That no execution gets here.
     pub fn new(template: Template, shape: Shape) -> Self {
-        let splits = template.splits.iter().filter(|_| shape.has_cases);
+        let splits = template.splits.iter().filter(|_| shape == Shape::Cases);
         let guards = splits.flat_map(|&atom| [Some((atom, false)), Some((atom, true))]);
         let case = |guard| Case {
             guard,
             ranges: None,
-            equalities: Equalities::new(template.features.len(), shape.is_quadratic),
+            equalities: Equalities::new(template.features.len(), shape == Shape::Quadratic),
             outcomes: vec![[false; 2]; template.atoms.len()],
         };
         let cases = [None].into_iter().chain(guards).map(case).collect();
-        Hypothesis { template, shape, cases, given_up: FxHashSet::default() }
+        Hypothesis { template, cases, given_up: FxHashSet::default() }
     }
 
     /// Makes room for a state, given as the values of the template's probes.
     pub fn observe(&mut self, values: &[u128], widens: bool) {
-        let Hypothesis { template, shape, cases, .. } = self;
+        let Hypothesis { template, cases, .. } = self;
         let (values, truths) = values.split_at(template.features.len());
         let numbers: Vec<i128> =
             template.features.iter().zip(values).map(|(it, &bits)| it.number(bits)).collect();
@@ -51,7 +50,7 @@ impl Hypothesis {
             case.guard.is_none_or(|(atom, holds)| truths[atom] == u128::from(holds))
         };
         for case in cases.iter_mut().filter(applies) {
-            let longest = if shape.has_cases && case.guard.is_some() { 2 } else { usize::MAX };
+            let longest = if case.guard.is_some() { 2 } else { usize::MAX };
             match &mut case.ranges {
                 Some(ranges) => ranges.observe(template, &numbers, widens),
                 None => case.ranges = Some(Ranges::of(template, longest, &numbers)),
@@ -68,6 +67,12 @@ impl Hypothesis {
     pub fn settle(&mut self) {
         let ranges = self.cases.iter_mut().filter_map(|case| case.ranges.as_mut());
         ranges.for_each(|ranges| ranges.settle(&self.template));
+    }
+
+    /// Whether the runs suggest an equality with products.
+    pub fn has_products(&self) -> bool {
+        let Case { ranges, equalities, .. } = &self.cases[0];
+        ranges.as_ref().is_some_and(|ranges| equalities.has_products(|it| ranges.is_narrow(it)))
     }
 
     pub fn give_up(&mut self, condition: Term) {
@@ -96,7 +101,8 @@ impl Hypothesis {
         let Some(ranges) = &case.ranges else { return vec![Term::FALSE] };
         let mut claims = Vec::new();
         ranges.conditions(terms, &self.template, &mut claims);
-        case.equalities.conditions(terms, &self.template.features, &mut claims);
+        let features = &self.template.features;
+        case.equalities.conditions(terms, features, |it| ranges.is_narrow(it), &mut claims);
         for (atom, &[fails, holds]) in case.outcomes.iter().enumerate() {
             claims.extend((fails != holds).then(|| self.literal(terms, atom, holds)));
         }

@@ -24,13 +24,9 @@ use system::System;
 use template::Shape;
 
 /// The shapes to try, cheapest first.
-const SHAPES: [Shape; 3] = [
-    Shape { has_cases: false, is_quadratic: false },
-    Shape { has_cases: true, is_quadratic: false },
-    Shape { has_cases: true, is_quadratic: true },
-];
+const SHAPES: [Shape; 3] = [Shape::Linear, Shape::Quadratic, Shape::Cases];
 /// The refinements that interpolation gets to finish the job before the next shape is tried.
-const PATIENCE: usize = 3;
+const PATIENCE: usize = 2;
 /// With more edges than this, a search for invariants shares the time with interpolation.
 const SMALL_PROGRAM: usize = 800;
 
@@ -84,7 +80,7 @@ impl Invariants {
             && let Some(&shape) = SHAPES.get(self.shapes_tried)
         {
             self.shapes_tried += 1;
-            self.search = Some(Houdini::new(space, system, shape, hints));
+            self.search = Houdini::new(space, system, shape, hints);
         }
         let finish = |search: &mut Houdini| search.run(space, system, &self.proven, deadline);
         let Some(search) = self.search.take_if(finish) else { return false };

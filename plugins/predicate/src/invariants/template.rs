@@ -7,7 +7,7 @@ use slicecheck_sdk::ir::{BinaryOp, ExprKind, LocationId, Op, Type, VariableId};
 use slicecheck_smt::{Leaf, Node, Term, Terms};
 
 use super::system::System;
-use crate::space::{Name, Space};
+use crate::space::{Name, Space, is_nonlinear};
 
 const MOST_FEATURES: usize = 48;
 const MOST_DERIVED_FEATURES: usize = 6;
@@ -21,12 +21,14 @@ const MOST_COMBINATIONS: usize = 60;
 const LARGEST_ATOM: usize = 60;
 
 /// A kind of invariant.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    /// Whether it says different things depending on a condition.
-    pub has_cases: bool,
-    /// Whether its equalities have products.
-    pub is_quadratic: bool,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// A conjunction of linear equalities, bounds, remainders and the program's conditions.
+    Linear,
+    /// The same with products in its equalities.
+    Quadratic,
+    /// A linear one for each outcome of some conditions.
+    Cases,
 }
 
 /// An integer that invariants speak of: a variable, or something that conditions compute.
@@ -202,7 +204,11 @@ impl Template {
             let known = self.features.iter().position(|it| it.term == feature.term);
             let is_plain =
                 !matches!(terms.node(feature.term), Node::Ite(..) | Node::Leaf(Leaf::Variable(_)));
-            if known.is_none() && is_plain && self.features.len() < most {
+            if known.is_none()
+                && is_plain
+                && !is_nonlinear(terms, &[part])
+                && self.features.len() < most
+            {
                 self.features.push(feature);
             }
             let index = self.features.iter().position(|it| it.term == feature.term)?;

@@ -44,7 +44,7 @@ impl<'p> Contradictions<'p> {
             }
         }
         assumptions.retain(|assumption| assumption.1 != Term::TRUE);
-        let (session, cores) = (space.session(), FxHashMap::default());
+        let (session, cores) = (space.session().with_integers(), FxHashMap::default());
         Contradictions { encoder, time_left: space.time_left, assumptions, session, cores }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Once;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
 use z3::ast::Bool;
 use z3::{Params, SatResult, Tactic};
 
@@ -96,6 +97,15 @@ pub(super) fn thorough(floats: bool) -> z3::Solver {
         .iter()
         .fold(Tactic::new("simplify"), |all, step| all.and_then(&Tactic::new(step)))
         .solver()
+}
+
+/// After `Unsat`: the assumptions whose literals it took.
+pub(super) fn core(solver: &z3::Solver, assumptions: &[Term], literals: &[Bool]) -> Vec<Term> {
+    if literals.is_empty() {
+        return Vec::new();
+    }
+    let core: FxHashSet<Bool> = solver.get_unsat_core().into_iter().collect();
+    assumptions.iter().zip(literals).filter(|it| core.contains(it.1)).map(|it| *it.0).collect()
 }
 
 /// Runs a solver. `cone` holds the leaves whose values are wanted.

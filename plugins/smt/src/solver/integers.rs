@@ -6,7 +6,8 @@ use slicecheck_sdk::ir::{BinaryOp, Type, UnaryOp};
 use z3::ast::{Bool, Int};
 use z3::{Params, SatResult};
 
-use super::{Assignment, Limit, Outcome, QUERIES_PER_SOLVER};
+use super::circuit::Circuit;
+use super::{Assignment, Limit, Outcome, QUERIES_PER_SOLVER, backend};
 use crate::{Node, Term, Terms};
 
 /// Z3's own measure of the work that a query may take: a few tenths of a second.
@@ -19,10 +20,11 @@ const HUGE: i128 = 1 << 100;
 pub(super) struct Integers {
     z3: Option<z3::Solver>,
     queries: usize,
+    pub core: Vec<Term>,
 }
 
 /// Whether a query computes in a way that circuits are poor at, and in none that integers can't.
-pub(super) fn is_arithmetic(terms: &Terms, cone: &[Term]) -> bool {
+fn is_arithmetic(terms: &Terms, cone: &[Term]) -> bool {
     let computes = |&term: &Term| match terms.node(term) {
         Node::Binary(BinaryOp::Add, .., b) => !b.is_constant(),
         Node::Binary(BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem, ..) => true,
@@ -33,11 +35,30 @@ pub(super) fn is_arithmetic(terms: &Terms, cone: &[Term]) -> bool {
 }
 
 impl Integers {
-    /// Bitwise operators yield any value here, so an assignment must be checked.
+    /// Decides conditions with their cone, unless they are not arithmetic. After `Unsat`, `core`
+    /// has those of the last `assumed` ones that it took.
     pub fn decide(
         &mut self,
         terms: &Terms,
-        roots: &[Term],
+        (roots, assumed): (&[Term], usize),
+        cone: &[Term],
+        limit: Limit,
+    ) -> Outcome {
+        if !is_arithmetic(terms, cone) {
+            return Outcome::Unknown;
+        }
+        let outcome = self.ask_z3(terms, roots.split_at(roots.len() - assumed), cone, limit);
+        let Outcome::Sat(assignment) = &outcome else { return outcome };
+        let mut circuit = Circuit::new(terms, roots, cone);
+        circuit.assign(assignment);
+        if circuit.is_satisfied() { outcome } else { Outcome::Unknown }
+    }
+
+    /// Bitwise operators yield any value here, so an assignment must be checked.
+    fn ask_z3(
+        &mut self,
+        terms: &Terms,
+        (assertions, assumptions): (&[Term], &[Term]),
         cone: &[Term],
         limit: Limit,
     ) -> Outcome {
@@ -50,10 +71,17 @@ impl Integers {
         solver.set_params(&params);
         solver.push();
         let mut numbers = Numbers::new(terms, cone);
-        roots.iter().for_each(|&root| solver.assert(numbers.truth(root)));
+        assertions.iter().for_each(|&root| solver.assert(numbers.truth(root)));
         numbers.ranges.iter().for_each(|range| solver.assert(range));
-        let outcome = match solver.check() {
-            SatResult::Unsat => Outcome::Unsat,
+        let literals: Vec<Bool> = assumptions.iter().map(|_| Bool::fresh_const("a")).collect();
+        for (literal, &assumption) in literals.iter().zip(assumptions) {
+            solver.assert(literal.implies(numbers.truth(assumption)));
+        }
+        let outcome = match solver.check_assumptions(&literals) {
+            SatResult::Unsat => {
+                self.core = backend::core(solver, assumptions, &literals);
+                Outcome::Unsat
+            }
             SatResult::Unknown => Outcome::Unknown,
             SatResult::Sat => solver
                 .get_model()
@@ -305,6 +333,6 @@ fn unsigned(terms: &Terms, cone: &[Term]) -> FxHashSet<Term> {
 #[cfg(test)]
 pub(crate) fn has_integer_solution(terms: &Terms, roots: &[Term]) -> bool {
     let limit = Limit::new(std::time::Duration::MAX, None);
-    let outcome = Integers::default().decide(terms, roots, &terms.cone(roots), limit);
+    let outcome = Integers::default().ask_z3(terms, (roots, &[]), &terms.cone(roots), limit);
     matches!(outcome, Outcome::Sat(_))
 }

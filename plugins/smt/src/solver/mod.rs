@@ -159,19 +159,11 @@ impl<'a> Solver<'a> {
             }
         }
         let cone = terms.cone(&roots);
-        let mut circuit = Circuit::new(terms, &roots, &cone);
-        if let Some(solver) = &mut self.integers
-            && integers::is_arithmetic(terms, &cone)
-        {
-            match solver.decide(terms, &roots, &cone, limit) {
-                Outcome::Unsat => return Outcome::Unsat,
-                Outcome::Sat(assignment) => circuit.assign(&assignment),
-                Outcome::Unknown => {}
-            }
-            if circuit.is_satisfied() {
-                return Outcome::Sat(circuit.assignment());
-            }
+        match self.integers.as_mut().map(|it| it.decide(terms, (&roots, 0), &cone, limit)) {
+            None | Some(Outcome::Unknown) => {}
+            Some(decided) => return decided,
         }
+        let mut circuit = Circuit::new(terms, &roots, &cone);
         let run = |solver: &z3::Solver, translation: &mut Translation| {
             roots.iter().for_each(|&root| solver.assert(translation.condition(terms, root)));
             backend::check(solver, &[], (terms, translation), &cone, limit)

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use z3::ast::Bool;
 
+use super::integers::Integers;
 use super::translate::Translation;
 use super::{Answer, Cancelled, Limit, Outcome, backend, lemmas};
 use crate::{Term, Terms};
@@ -20,6 +21,7 @@ pub struct Session<'a> {
     scopes: Vec<usize>,
     core: Vec<Term>,
     z3: Option<Mirror>,
+    integers: Option<Integers>,
 }
 
 /// Z3's copy of a session, which may lag behind.
@@ -37,6 +39,11 @@ impl<'a> Session<'a> {
     /// A session that gives up soon after `cancelled` starts to hold.
     pub fn until(cancelled: impl Fn() -> bool + Sync + 'a) -> Self {
         Session { cancelled: Some(Rc::new(cancelled)), ..Session::default() }
+    }
+
+    /// As [`super::Solver::with_integers`].
+    pub fn with_integers(self) -> Self {
+        Session { integers: Some(Integers::default()), ..self }
     }
 
     /// Opens a scope.
@@ -109,6 +116,14 @@ impl<'a> Session<'a> {
         } else if limit.left().is_zero() {
             return Outcome::Unknown;
         }
+        if let Some(integers) = &mut self.integers {
+            let roots = [&self.assertions, assumptions].concat();
+            let outcome = integers.decide(terms, (&roots, assumptions.len()), cone, limit);
+            if !matches!(outcome, Outcome::Unknown) {
+                self.core = std::mem::take(&mut integers.core);
+                return outcome;
+            }
+        }
         let floats = cone.iter().any(|&term| terms.node(term).is_float());
         self.z3.take_if(|z3| floats && !z3.takes_floats);
         let z3 = self.z3.get_or_insert_with(|| Mirror::new(floats));
@@ -117,11 +132,7 @@ impl<'a> Session<'a> {
         let outcome =
             backend::check(&z3.solver, &literals, (terms, &mut z3.translation), cone, limit);
         match outcome {
-            Outcome::Unsat if !literals.is_empty() => {
-                let core: FxHashSet<Bool> = z3.solver.get_unsat_core().into_iter().collect();
-                let needed = assumptions.iter().zip(&literals).filter(|it| core.contains(it.1));
-                self.core = needed.map(|it| *it.0).collect();
-            }
+            Outcome::Unsat => self.core = backend::core(&z3.solver, assumptions, &literals),
             // A solver that was interrupted is not trusted with another query.
             Outcome::Unknown => self.z3 = None,
             _ => {}
