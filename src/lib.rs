@@ -11,4 +11,5 @@ pub mod pipeline;
 pub mod plugin;
 pub mod program;
 pub mod report;
+pub mod rers;
 pub mod task;

@@ -6,6 +6,7 @@ mod heuristic;
 mod init;
 mod options;
 mod plugins;
+mod rers;
 mod verify;
 mod watch;
 
@@ -34,6 +35,9 @@ enum Command {
     /// Verify the C files of one program, or SV-COMP tasks
     #[command(after_help = EXIT_CODES)]
     Verify(verify::Arguments),
+    /// Answer problems of the RERS challenge
+    #[command(after_help = rers::NOTES)]
+    Rers(rers::Arguments),
     /// Verify a tree again whenever something in it is saved
     Watch(watch::Arguments),
     /// Write a slicecheck.ron for a tree
@@ -86,6 +90,7 @@ pub fn main() -> ! {
     let out = &mut Reporter::new(format);
     let result = match command {
         Command::Verify(arguments) => verify::run(arguments, out),
+        Command::Rers(arguments) => rers::run(arguments, out),
         Command::Watch(arguments) => watch::run(arguments, out),
         Command::Init(arguments) => init::run(arguments, out),
         Command::Control(command) => control::run(command, out),

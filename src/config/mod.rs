@@ -25,8 +25,18 @@ macro_rules! shipped {
 }
 
 /// The configurations that are built in, as names and texts.
-pub const SHIPPED: &[(&str, &str)] =
-    shipped!["default", "drivers", "svcomp", "value-classic", "value-sliced",];
+pub const SHIPPED: &[(&str, &str)] = shipped![
+    "default",
+    "drivers",
+    "rers",
+    "rers-arithmetic",
+    "rers-data",
+    "rers-ltl",
+    "rers-plain",
+    "svcomp",
+    "value-classic",
+    "value-sliced",
+];
 
 /// The heuristic that is no script: it stands for Algorithm 2, which leaves no choice.
 pub const CLASSIC: &str = "classic";
@@ -120,7 +130,7 @@ impl Config {
                 _ => {}
             }
         }
-        Plan { strategies, jobs: self.cores(), all_targets: self.all_targets }
+        Plan { strategies, jobs: self.cores(), memory: self.memory, all_targets: self.all_targets }
     }
 
     /// Whether it uses Algorithm 2.

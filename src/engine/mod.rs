@@ -6,6 +6,7 @@ mod bounded;
 mod candidate;
 mod cegar;
 mod confirm;
+pub(crate) mod eca;
 mod event;
 mod fuzzing;
 mod modes;
@@ -23,7 +24,10 @@ mod vacuity;
 mod verdict;
 
 pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, VariableInfo};
+#[doc(hidden)]
+pub use eca::steps_a_second as eca_steps_a_second;
 pub use event::{Event, Refinement};
+pub(crate) use pace::Pace;
 pub use pace::{Control, Stop};
 pub use plan::{Cegar, Plan, PrecisionScope, Refine, Restart, Strategy};
 pub(crate) use portfolio::internal_error;

@@ -11,6 +11,8 @@ pub struct Plan {
     pub strategies: Vec<Strategy>,
     /// The number of cores to use.
     pub jobs: usize,
+    /// The memory limit, in megabytes. A strategy that can do with less keeps well below it.
+    pub memory: u64,
     /// Whether to go on with the other targets once one is found reachable.
     pub all_targets: bool,
 }
@@ -39,6 +41,9 @@ pub enum Strategy {
     BoundedChecking,
     /// k-induction, with guessed invariants.
     Induction,
+    /// Concrete search with an abstraction, for event-condition-action systems. On any other
+    /// program it ends at once.
+    Eca,
 }
 
 /// The settings of [`Strategy::Cegar`].

@@ -6,7 +6,9 @@ use super::board::Board;
 use super::confirm::replay_inputs;
 use super::pace::{Pace, Stop};
 use super::turns::Turns;
-use super::{Outcome, Reason, Run, Strategy, Verdict, bounded, cegar, fuzzing, symbolic, vacuity};
+use super::{
+    Outcome, Reason, Run, Strategy, Verdict, bounded, cegar, eca, fuzzing, symbolic, vacuity,
+};
 
 /// Expressions are evaluated by recursion, and the front end allows deep ones. Pages that are never
 /// touched cost nothing.
@@ -63,6 +65,7 @@ fn pursue(run: &Run, board: &Board, strategy: &Strategy, pace: &Pace) {
         pace.proceed()?;
         match strategy {
             Strategy::Cegar(settings) => cegar::run(run, board, pace, settings),
+            Strategy::Eca => eca::run(run, board, pace),
             Strategy::Fuzzing => fuzzing::run(run.prepared, board, pace),
             Strategy::SymbolicExecution => symbolic::run(run.prepared, board, pace),
             Strategy::BoundedChecking => bounded::run(run.prepared, board, pace),

@@ -18,8 +18,14 @@ pub struct Request {
     pub property: Property,
     /// What the world outside the program does.
     pub environment: Environment,
-    /// Whether an integer printed to standard output becomes an `Output` edge.
+    /// Whether an integer printed to standard output becomes an `Output` edge, and a message
+    /// printed to another stream one with [`Request::COMPLAINT`].
     pub observe_output: bool,
+}
+
+impl Request {
+    /// The output that stands for a message on standard error.
+    pub const COMPLAINT: i32 = i32::MIN;
 }
 
 /// One translation unit.

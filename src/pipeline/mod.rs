@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use slicecheck_sdk::ir::TargetId;
+use slicecheck_sdk::ir::{Op, Program, Target, TargetId};
 
 pub use warm::Memo;
 
@@ -40,6 +40,8 @@ pub struct Job {
     pub control: Control,
     /// What an earlier run on this task has left. With one, even an empty one, this run leaves one.
     pub memo: Option<Memo>,
+    /// Picks targets that need no verdict. They only end an execution, and so come out unreachable.
+    pub skips: Box<dyn Fn(&Target) -> bool + Send + Sync>,
 }
 
 /// A task's program, as the engine gets it.
@@ -97,7 +99,8 @@ impl Job {
         let (plan, control) = (task.config.plan(), Control::new(task.config.timeout));
         let domains = plan.domain_names().into_iter().map(|name| plugins.load(name));
         let domains = domains.collect::<Result<_, _>>()?;
-        Ok(Job { task, plan, domains, heuristic: Heuristic::new(script), control, memo: None })
+        let (heuristic, skips) = (Heuristic::new(script), Box::new(|_: &Target| false));
+        Ok(Job { task, plan, domains, heuristic, control, memo: None, skips })
     }
 
     /// The task.
@@ -153,7 +156,7 @@ impl Job {
 
     fn analyse(&self, send: &(dyn Fn(Message) + Sync)) -> Result<Analysis, InputError> {
         let lowered = frontend::lower(&self.task.request())?;
-        let prepared = prepare(lowered.program);
+        let prepared = prepare(self.without_skipped(lowered.program));
         let translation = Arc::new(Translation {
             fingerprint: self.memo.is_some().then(|| prepared.fingerprint()),
             prepared,
@@ -175,6 +178,12 @@ impl Job {
             Some((memo, fingerprint)) => memo.resume(run, fingerprint),
             None => Analysis { outcome: engine::verify(&run), ..Analysis::default() },
         })
+    }
+
+    fn without_skipped(&self, mut program: Program) -> Program {
+        let mut edges = Vec::from(std::mem::take(&mut program.edges));
+        edges.retain(|it| !matches!(it.op, Op::Reach { target } if (self.skips)(&program[target])));
+        Program { edges: edges.into(), ..program }
     }
 
     /// How long it is worth waiting for an engine that has been told to stop.

@@ -5,7 +5,7 @@ const FINISHED: u32 = u32::MAX - 1;
 
 /// Finds components in graphs over the same nodes, again and again, at a cost that depends only on
 /// the nodes visited.
-pub(super) struct Components {
+pub(crate) struct Components {
     /// A node's place on the stack of open nodes.
     place: Vec<u32>,
 }

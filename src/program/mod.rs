@@ -15,6 +15,7 @@ pub use builder::Builder;
 pub use facts::Distances;
 pub use profile::{DomainType, Profile, Traits, Usage};
 
+pub(crate) use components::Components;
 use graph::CallGraph;
 pub(crate) use profile::cells_at;
 

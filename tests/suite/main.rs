@@ -1,6 +1,7 @@
 //! The integration tests. They are one binary, so that they are linked once.
 
 mod daemon;
+mod rers;
 mod strategies;
 mod support;
 mod verify;

@@ -3,6 +3,7 @@
 use slicecheck_sdk::ir::{BinaryOp, ExprKind, Op, Source, Type};
 
 use super::{Call, Modelled, is_among};
+use crate::frontend::Request;
 use crate::frontend::lower::expression::Need;
 use crate::frontend::lower::place::{Place, Value};
 use crate::frontend::lower::start::Effect;
@@ -69,6 +70,10 @@ impl Lowerer<'_> {
             let format = self.text_at(format.expr).unwrap_or_default();
             if directives(&format, false).iter().any(|it| it.conversion == 'n') {
                 self.unsupported("`%n` in a format");
+            }
+            if !is_observed && self.request.observe_output {
+                let value = self.builder.number(Type::INT, Request::COMPLAINT as u128);
+                self.emit(Op::Output { value });
             }
             for value in values.iter().filter(|_| is_observed && self.request.observe_output) {
                 if self.types.as_integer(value.ty).is_some() {

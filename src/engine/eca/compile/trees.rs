@@ -1,0 +1,110 @@
+//! Turns a long cascade of guards into a decision tree over short ones. A test that halves the
+//! cascade is put in front, and each side keeps only the guards that can still pass.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::flow::{Effect, Flow, FlowId, Flows};
+use super::terms::{Term, TermId};
+
+/// A cascade with fewer tests is left alone.
+const SHORT: usize = 24;
+/// The variables that are tried for a cut, the most tested first.
+const CANDIDATES: usize = 3;
+
+impl Flows {
+    /// A flow that does the same, with a tree for the first cascade in it.
+    pub fn with_tree(&mut self, flow: FlowId) -> FlowId {
+        let mut effects = Vec::new();
+        let mut rest = flow;
+        while let Flow::Do(effect, next) = self.flows[rest] {
+            effects.push(effect);
+            rest = next;
+        }
+        // What was just assigned, typically a flag, need not be tested.
+        if let Some(&Effect::Assign(variable, value)) = effects.last()
+            && let Term::Constant(value) = self.terms[value]
+            && let Ok(subject) = self.terms.add(Term::Variable(variable))
+        {
+            rest = self.given(rest, subject, (value, value), &mut FxHashMap::default());
+        }
+        let tests = self.tests(rest);
+        let tree = self.tree(rest, tests);
+        effects.into_iter().rev().fold(tree, |next, effect| self.flows.id(Flow::Do(effect, next)))
+    }
+
+    fn tree(&mut self, flow: FlowId, tests: Vec<(TermId, i32)>) -> FlowId {
+        for (subject, cut) in cuts(&tests) {
+            let sides = [(i32::MIN, cut), (cut + 1, i32::MAX)];
+            let [yes, no] =
+                sides.map(|side| self.given(flow, subject, side, &mut FxHashMap::default()));
+            let (left, right) = (self.tests(yes), self.tests(no));
+            let (larger, both) = (left.len().max(right.len()), left.len() + right.len());
+            if larger * 5 <= tests.len() * 4 && both * 4 <= tests.len() * 5 {
+                let (yes, no) = (self.tree(yes, left), self.tree(no, right));
+                return self.flows.id(Flow::Test { subject, low: i32::MIN, high: cut, yes, no });
+            }
+        }
+        flow
+    }
+
+    /// The tests of variables that come before any effect, each with a value after which its
+    /// outcome changes.
+    fn tests(&self, flow: FlowId) -> Vec<(TermId, i32)> {
+        let (mut tests, mut pending, mut seen) = (Vec::new(), vec![flow], FxHashSet::default());
+        while let Some(flow) = pending.pop() {
+            if let Flow::Test { subject, low, high, yes, no } = self.flows[flow]
+                && seen.insert(flow)
+            {
+                let cut = if high == i32::MAX { low.saturating_sub(1) } else { high };
+                tests.extend(
+                    matches!(self.terms[subject], Term::Variable(_)).then_some((subject, cut)),
+                );
+                pending.extend([yes, no]);
+            }
+        }
+        tests
+    }
+
+    /// A flow without the tests, before any effect, that are decided if a term lies in a range.
+    fn given(
+        &mut self,
+        flow: FlowId,
+        term: TermId,
+        range: (i32, i32),
+        done: &mut FxHashMap<FlowId, FlowId>,
+    ) -> FlowId {
+        let Flow::Test { subject, low, high, yes, no } = self.flows[flow] else { return flow };
+        if let Some(&known) = done.get(&flow) {
+            return known;
+        }
+        let mut given = |next| self.given(next, term, range, done);
+        let result = match subject == term {
+            true if low <= range.0 && range.1 <= high => given(yes),
+            true if high < range.0 || range.1 < low => given(no),
+            _ => match (given(yes), given(no)) {
+                (a, b) if a == b => a,
+                same if same == (yes, no) => flow,
+                (yes, no) => self.flows.id(Flow::Test { subject, low, high, yes, no }),
+            },
+        };
+        done.insert(flow, result);
+        result
+    }
+}
+
+/// For the most tested variables, a value with about half of their tests up to it.
+fn cuts(tests: &[(TermId, i32)]) -> Vec<(TermId, i32)> {
+    if tests.len() < SHORT {
+        return Vec::new();
+    }
+    let mut tests = tests.to_vec();
+    tests.sort_unstable();
+    let mut groups: Vec<&[(TermId, i32)]> = tests.chunk_by(|a, b| a.0 == b.0).collect();
+    groups.retain(|group| group.first() != group.last());
+    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+    let median = |group: &&[(TermId, i32)]| {
+        let below_the_greatest = group.partition_point(|test| Some(test) < group.last());
+        group[((group.len() - 1) / 2).min(below_the_greatest - 1)]
+    };
+    groups.iter().take(CANDIDATES).map(median).collect()
+}
