@@ -1,5 +1,6 @@
 //! A verifier for C programs: CEGAR with refinement selection.
 
+pub mod bench;
 pub mod cli;
 pub mod config;
 pub mod daemon;

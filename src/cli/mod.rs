@@ -4,13 +4,15 @@ mod control;
 mod explain;
 mod heuristic;
 mod init;
+mod bench;
+mod manual;
 mod options;
 mod plugins;
 mod rers;
 mod verify;
 mod watch;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::engine::Verdict;
 use crate::input::InputError;
@@ -54,6 +56,13 @@ enum Command {
     Worker,
     /// List the abstract domains, or check one for soundness
     Plugins(plugins::Arguments),
+    /// Compare configurations and heuristics on sets of SV-COMP tasks
+    #[command(after_help = bench::EXIT_CODES)]
+    Bench(bench::Arguments),
+    #[command(hide = true)]
+    BenchElement(bench::Element),
+    /// Write the man pages and the shell completions
+    Manual(manual::Arguments),
 }
 
 /// How a command ends, from the best to the worst.
@@ -98,6 +107,9 @@ pub fn main() -> ! {
         Command::Heuristic(command) => heuristic::run(command, out),
         Command::Worker => crate::daemon::worker::work().map(|()| Exit::Success),
         Command::Plugins(arguments) => plugins::run(arguments, out),
+        Command::Bench(arguments) => bench::run(arguments, out),
+        Command::BenchElement(element) => bench::run_element(element),
+        Command::Manual(arguments) => manual::run(arguments, Cli::command()),
     };
     let exit = result.inspect_err(|error| out.error(None, error)).unwrap_or(Exit::BadInput);
     out.clear_live();

@@ -1,5 +1,6 @@
 //! Results as data that stands without the program, and their views: JSON lines and text.
 
+mod file;
 mod json;
 mod reporter;
 pub mod text;
@@ -10,6 +11,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use slicecheck_sdk::ir::{Position, Program, TargetId};
 
+pub use file::write_file;
 pub use json::Line;
 pub use reporter::{Format, Reporter};
 pub use timeline::{Moment, Prefix, Timeline};

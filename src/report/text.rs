@@ -21,6 +21,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().flat_map(spell).collect::<String>().into()
 }
 
+/// `text` as character data of XML or HTML.
+pub fn markup(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 /// TRUE, FALSE or UNKNOWN.
 pub fn verdict(verdict: Verdict) -> &'static str {
     match verdict {

@@ -3,6 +3,7 @@
 mod daemon;
 mod rers;
 mod strategies;
+mod bench;
 mod support;
 mod verify;
 mod workbench;
