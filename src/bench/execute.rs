@@ -32,7 +32,7 @@ pub fn run_locally(
     mut progress: impl FnMut(),
 ) -> Result<(), InputError> {
     let ((queue, waiting), (report, reports)) = (channel::unbounded(), channel::unbounded());
-    runs.iter().for_each(|run| drop(queue.send(run)));
+    runs.iter().for_each(|run| _ = queue.send(run));
     std::thread::scope(|scope| {
         for _ in 0..jobs.min(runs.len()) {
             let (waiting, report) = (&waiting, report.clone());
