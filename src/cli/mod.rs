@@ -1,10 +1,10 @@
 //! The command line. Each subcommand has a file of its own.
 
+mod bench;
 mod control;
 mod explain;
 mod heuristic;
 mod init;
-mod bench;
 mod manual;
 mod options;
 mod plugins;
