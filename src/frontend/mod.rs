@@ -1,10 +1,11 @@
 //! C text to IR: preprocess, parse, type, lay out, lower. Nothing outside this module sees C syntax.
 
-mod flags;
 mod lower;
 mod outline;
 mod request;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub use outline::defines_function;

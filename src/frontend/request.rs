@@ -33,7 +33,7 @@ impl Request {
 pub struct SourceFile {
     /// The C file.
     pub path: PathBuf,
-    /// Preprocessor flags such as `-I` and `-D`, with absolute paths. Only an allow-list passes.
+    /// Preprocessor flags such as `-I` and `-D`, with absolute paths. They reach `cc` as they are.
     pub flags: Vec<String>,
 }
 

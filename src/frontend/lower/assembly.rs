@@ -5,8 +5,7 @@ use lang_c::span::Node;
 use slicecheck_sdk::ir::{Op, Source, Type};
 
 use super::assumptions::Premise;
-use super::expression::{Need, Operand};
-use super::place::Place;
+use super::place::{Place, Value};
 use super::start::Effect;
 use super::statement::name_of;
 use super::{Lowerer, Outcome};
@@ -25,62 +24,81 @@ impl Lowerer<'_> {
         }
         match statement {
             AsmStatement::GnuBasic(_) => Ok(()),
-            AsmStatement::GnuExtended(extended) => self.extended_assembly(extended, is_empty),
+            AsmStatement::GnuExtended(extended) if is_empty => self.barrier(extended),
+            AsmStatement::GnuExtended(extended) => self.instructions(extended),
         }
     }
 
-    /// Without instructions it is only a barrier to the compiler.
-    fn extended_assembly(
+    fn constraint(&self, operand: &Node<GnuAsmOperand>) -> String {
+        self.unit().literal(&operand.node.constraints.node).text()
+    }
+
+    /// The places of the outputs, and the values of the inputs.
+    fn assembly_operands(
         &mut self,
         statement: &GnuExtendedAsmStatement,
-        is_empty: bool,
-    ) -> Outcome<()> {
-        let (unit, offset) = (self.unit(), self.context.offset);
-        let constraint = |it: &Node<GnuAsmOperand>| unit.literal(&it.node.constraints.node).text();
-        let (labels, inputs): (Vec<_>, Vec<_>) =
-            statement.inputs.iter().partition(|input| constraint(input).is_empty());
-        let mut read = Vec::new();
-        for input in inputs {
-            read.push(self.value(&input.node.variable_name)?);
-        }
-        let mut written = Vec::new();
+    ) -> Outcome<(Vec<Place>, Vec<Value>)> {
+        let (offset, mut places, mut values) = (self.context.offset, Vec::new(), Vec::new());
         for output in &statement.outputs {
-            let Operand::Place(place) =
-                self.operand(without_casts(&output.node.variable_name), Need::Value)?
-            else {
-                return Err(self.error_at(output.span, "this is not an lvalue"));
-            };
-            let is_read = constraint(output).contains('+');
-            read.extend(is_read.then(|| self.load(place)));
-            if !(is_empty && is_read) {
-                written.push(Place { address: self.pin(place.address), ..place });
-            }
+            let place = self.place(without_casts(&output.node.variable_name))?;
+            places.push(Place { address: self.pin(place.address), ..place });
+        }
+        for input in &statement.inputs {
+            values.push(self.value(&input.node.variable_name)?);
         }
         self.context.offset = offset;
-        let clobbers_memory =
-            statement.clobbers.iter().any(|it| unit.literal(&it.node).text() == "memory");
-        if clobbers_memory && !is_empty && self.is_open() {
-            self.hand_out(&read, ORIGIN)?;
-            self.defer(Effect::ClobberVariables);
-        }
-        let source = if is_empty { Source::Approximation } else { Source::Environment };
-        for place in written {
-            if self.types.scalar(place.ty).is_some() {
-                let value = self.unknown(place.ty, source, ORIGIN);
+        Ok((places, values))
+    }
+
+    /// Without instructions, an output is the input that shares its register.
+    fn barrier(&mut self, statement: &GnuExtendedAsmStatement) -> Outcome<()> {
+        let (places, values) = self.assembly_operands(statement)?;
+        let values: Vec<Value> = values.into_iter().map(|value| self.pinned(value)).collect();
+        for (index, (output, place)) in statement.outputs.iter().zip(places).enumerate() {
+            let tied =
+                statement.inputs.iter().position(|it| self.constraint(it).parse() == Ok(index));
+            if let Some(input) = tied {
+                let value = self.coerce(values[input], place.ty);
                 self.store(place, value)?;
-            } else if let Ok(size) = self.size_of(place.ty) {
-                self.emit(Op::Scramble { to: place.address, size, source });
-            } else {
-                self.emit(Op::Clobber { pointer: place.address, origin: ORIGIN.into() });
+            } else if !self.constraint(output).contains('+') {
+                self.overwrite(place, Source::Approximation)?;
             }
         }
-        for label in labels.into_iter().filter_map(|it| label_of(&it.node.variable_name)) {
-            let jumps = self.havoc(Type::BOOL, source, ORIGIN);
+        Ok(())
+    }
+
+    fn instructions(&mut self, statement: &GnuExtendedAsmStatement) -> Outcome<()> {
+        let (places, mut values) = self.assembly_operands(statement)?;
+        let mut clobbers = statement.clobbers.iter().map(|it| self.unit().literal(&it.node).text());
+        if self.is_open() && clobbers.any(|clobbered| clobbered == "memory") {
+            values.extend(places.iter().map(|&place| self.load(place)));
+            self.hand_out(&values, ORIGIN)?;
+            self.defer(Effect::ClobberVariables);
+        }
+        places.into_iter().try_for_each(|place| self.overwrite(place, Source::Environment))?;
+        for input in &statement.inputs {
+            let Some(label) = label_of(input).filter(|_| self.constraint(input).is_empty()) else {
+                continue;
+            };
+            let jumps = self.havoc(Type::BOOL, Source::Environment, ORIGIN);
             self.when(jumps, |this| {
                 this.goto(label);
                 Ok(())
             })?;
         }
+        Ok(())
+    }
+
+    fn overwrite(&mut self, place: Place, source: Source) -> Outcome<()> {
+        if self.types.scalar(place.ty).is_some() {
+            let value = self.unknown(place.ty, source, ORIGIN);
+            return self.store(place, value);
+        }
+        let op = match self.size_of(place.ty) {
+            Ok(size) => Op::Scramble { to: place.address, size, source },
+            Err(_) => Op::Clobber { pointer: place.address, origin: ORIGIN.into() },
+        };
+        self.emit(op);
         Ok(())
     }
 }
@@ -94,8 +112,8 @@ fn without_casts(expression: &Node<Expression>) -> &Node<Expression> {
 }
 
 /// The token pass lists the labels of an `asm goto` as inputs that take their addresses.
-fn label_of(input: &Node<Expression>) -> Option<&str> {
-    match &input.node {
+fn label_of(input: &Node<GnuAsmOperand>) -> Option<&str> {
+    match &input.node.variable_name.node {
         Expression::Call(call) => name_of(call.node.arguments.first()?),
         _ => None,
     }

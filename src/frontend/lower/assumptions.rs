@@ -19,6 +19,7 @@ pub(super) enum Premise {
     FloatingPoint,
     Library,
     MemorySafety,
+    NonLocalJump,
     OutsidePointer,
     ProgramArguments,
     PureFunction,
@@ -59,6 +60,10 @@ impl Premise {
             Self::MemorySafety => {
                 ("memory-safety", "Every access through a pointer stays inside a live object.")
             }
+            Self::NonLocalJump => (
+                "non-local-jump",
+                "After a `longjmp`, variables hold what was last stored in them.",
+            ),
             Self::OutsidePointer => (
                 "outside-pointer",
                 "A pointer from outside the program points to none of its objects.",

@@ -59,7 +59,7 @@ impl<'a> Lowerer<'a> {
             let refers = specified.class == Class::Extern || declared.attributes.alias.is_some();
             if self.types.signature(declared.ty).is_none() && (initialiser.is_some() || !refers) {
                 let definition = Definition::Variable(initialiser);
-                self.define_symbol(id, declared.ty, definition, declared.attributes.weak)?;
+                self.define_symbol(id, declared.ty, definition)?;
             }
         }
         Ok(())

@@ -15,6 +15,9 @@ use crate::frontend::syntax::{Encoding, Literal, marker};
 use crate::frontend::types::{CType, Shape};
 use crate::input::InputError;
 
+/// Deeper expressions are cut into temporaries, since all that comes after us recurses over them.
+const MAX_DEPTH: usize = 64;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operand {
     Place(Place),
@@ -77,6 +80,18 @@ impl Lowerer<'_> {
         expression: &Node<Expression>,
         need: Need,
     ) -> Outcome<Operand> {
+        self.depth += 1;
+        let mut operand = self.operand_by_kind(expression, need)?;
+        if self.depth.is_multiple_of(MAX_DEPTH) {
+            let (Operand::Place(Place { address: expr, .. }) | Operand::Value(Value { expr, .. })) =
+                &mut operand;
+            *expr = self.pin(*expr);
+        }
+        self.depth -= 1;
+        Ok(operand)
+    }
+
+    fn operand_by_kind(&mut self, expression: &Node<Expression>, need: Need) -> Outcome<Operand> {
         let value = match &expression.node {
             Expression::Identifier(identifier) => return self.identifier(identifier),
             Expression::Member(member) => return self.member(&member.node).map(Operand::Place),
@@ -156,6 +171,14 @@ impl Lowerer<'_> {
             }
             (Some(Binding::Symbol(id, ty)), _) => {
                 let id = self.resolve(id);
+                if self.is_open()
+                    && self.symbols[id].weak_in.is_some()
+                    && self.symbols[id].definition.is_none()
+                {
+                    self.unsupported(&format!(
+                        "the address of `{name}`, which is weak and undefined,"
+                    ));
+                }
                 let address = match self.types.signature(self.symbols[id].ty) {
                     Some(_) => self.function_address(id),
                     None => self.variable_address(id)?,

@@ -68,8 +68,8 @@ impl<'a> Lowerer<'a> {
             declared.ty = self.types.unprototyped(signature.result, promoted);
         }
         let id = self.declare_symbol(name, &declared, specified.class);
-        let weak = declared.attributes.weak;
-        self.define_symbol(id, declared.ty, Definition::Function(definition, list), weak)
+
+        self.define_symbol(id, declared.ty, Definition::Function(definition, list))
     }
 
     fn old_style_parameters(

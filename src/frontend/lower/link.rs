@@ -30,6 +30,8 @@ pub(super) struct Symbol<'a> {
     pub function: Option<FunctionId>,
     /// The name of an attribute whose effect is not modelled.
     pub unsupported: Option<String>,
+    /// The last unit that declares it weak or inline.
+    pub weak_in: Option<usize>,
     alias: Option<String>,
     /// Of several definitions, the one with the lowest rank counts.
     rank: (bool, Strength),
@@ -72,6 +74,7 @@ impl<'a> Lowerer<'a> {
             symbol.ty = self.types.composite(symbol.ty, ty);
         }
         symbol.implicit = false;
+        symbol.weak_in = attributes.weak.then_some(self.context.unit).or(symbol.weak_in);
         symbol.noreturn |= attributes.noreturn;
         symbol.alignment = symbol.alignment.max(attributes.alignment);
         symbol.alias = attributes.alias.clone().or(symbol.alias.take());
@@ -113,6 +116,7 @@ impl<'a> Lowerer<'a> {
             object: None,
             function: None,
             unsupported: None,
+            weak_in: None,
             alias: None,
             rank: (true, Strength::Undefined),
         });
@@ -125,9 +129,8 @@ impl<'a> Lowerer<'a> {
         id: SymbolId,
         ty: CType,
         definition: Definition<'a>,
-        weak: bool,
     ) -> Outcome<()> {
-        let strength = match (definition, weak) {
+        let strength = match (definition, self.symbols[id].weak_in == Some(self.context.unit)) {
             (Definition::Variable(None), false) => Strength::Tentative,
             (Definition::Variable(None), true) => Strength::WeakTentative,
             (_, false) => Strength::Strong,

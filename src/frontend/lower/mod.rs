@@ -82,6 +82,8 @@ struct Lowerer<'a> {
     cursor: Cursor,
     joins: Vec<Option<LocationId>>,
     body: Body,
+    /// How many expressions enclose the one that is being lowered.
+    depth: usize,
 }
 
 /// Links and lowers the units of a request's files and stubs.
@@ -144,6 +146,7 @@ impl<'a> Lowerer<'a> {
             cursor: Cursor::unevaluated(start),
             joins: Vec::new(),
             body: Body::default(),
+            depth: 0,
             builder,
         }
     }

@@ -1,13 +1,13 @@
 //! The function in which executions start, and the effects that are known only once the whole
 //! program is lowered.
 
-use slicecheck_sdk::ir::{BinaryOp, EdgeId, ExprId, LocationId, Op, Position, Source};
+use slicecheck_sdk::ir::{BinaryOp, EdgeId, ExprId, LocationId, ObjectId, Op, Position, Source};
 use slicecheck_sdk::list::List;
 
 use super::assumptions::Premise;
 use super::attributes::Attributes;
 use super::expression::Need;
-use super::library::ERRNO;
+use super::library::{ERRNO, Unwinding};
 use super::link::{Definition, Symbol, SymbolId};
 use super::place::Value;
 use super::{Context, Lowerer, Outcome};
@@ -37,6 +37,7 @@ pub(super) struct Deferred {
     pub label_addresses: u128,
     /// The edges that allocate on the heap.
     pub allocations: Vec<EdgeId>,
+    pub unwinding: Unwinding,
     /// With their priorities.
     constructors: Vec<(u64, SymbolId)>,
     destructors: Vec<(u64, SymbolId)>,
@@ -87,14 +88,17 @@ impl Lowerer<'_> {
 
         self.realise(Effect::Finalise, "exit handlers", Self::finalise)?;
         self.realise(Effect::SetErrno, "errno", |this| {
-            this.scramble_variables(|it| it.name == ERRNO, Source::Approximation)
+            this.change_variables(|it| it.name == ERRNO, Source::Approximation)
         })?;
         self.realise(Effect::ChangeExternals, "unknown code", Self::change_externals)?;
-        self.realise(Effect::ClobberVariables, "inline assembly", Self::clobber_variables)?;
+        self.realise(Effect::ClobberVariables, "inline assembly", |this| {
+            this.change_variables(|_| true, Source::Environment)
+        })?;
         self.record_allocated_sizes();
         if let Some(last) = self.deferred.initialised {
             self.builder.add_edge(last, first, Op::Skip, Position::default());
         }
+        self.connect_long_jumps();
         Ok(())
     }
 
@@ -166,15 +170,15 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// The addresses and sizes of the writable variables of file scope that are used.
-    fn variables(&mut self, wanted: fn(&Symbol) -> bool) -> Vec<(ExprId, u64)> {
-        let used = self.symbols.iter().filter(|it| it.function.is_none() && wanted(it));
-        let objects: Vec<_> = used.filter_map(|symbol| symbol.object).collect();
-        let writable = objects.into_iter().filter_map(|object| {
-            let (size, constant) = (self.builder[object].size, self.builder[object].constant);
-            (!constant).then(|| (self.builder.address(object), size))
-        });
-        writable.collect()
+    /// The writable variables of file scope that are used, with their addresses.
+    fn variables(&mut self, wanted: fn(&Symbol) -> bool) -> Vec<(CType, ObjectId, ExprId)> {
+        let mut found = Vec::new();
+        for symbol in self.symbols.iter().filter(|it| it.function.is_none() && wanted(it)) {
+            if let Some(object) = symbol.object.filter(|&object| !self.builder[object].constant) {
+                found.push((symbol.ty, object, self.builder.address(object)));
+            }
+        }
+        found
     }
 
     fn change_externals(&mut self) -> Outcome<()> {
@@ -182,20 +186,20 @@ impl Lowerer<'_> {
             let is_stream = matches!(&*it.name, "stdin" | "stdout" | "stderr");
             it.name == ERRNO || it.definition.is_none() && !is_stream
         };
-        self.scramble_variables(is_external, Source::Environment)
+        self.change_variables(is_external, Source::Environment)
     }
 
-    fn scramble_variables(&mut self, wanted: fn(&Symbol) -> bool, source: Source) -> Outcome<()> {
-        for (to, size) in self.variables(wanted) {
-            let size = self.builder.size(size);
-            self.emit(Op::Scramble { to, size, source });
-        }
-        Ok(())
-    }
-
-    fn clobber_variables(&mut self) -> Outcome<()> {
-        for (pointer, _) in self.variables(|_| true) {
-            self.emit(Op::Clobber { pointer, origin: "inline assembly".into() });
+    /// Changes variables, and what the pointers in them reach.
+    fn change_variables(&mut self, wanted: fn(&Symbol) -> bool, source: Source) -> Outcome<()> {
+        for (ty, object, to) in self.variables(wanted) {
+            let size = self.builder.size(self.builder[object].size);
+            self.emit(match self.types.holds_pointer(ty) {
+                true => Op::Clobber {
+                    pointer: to,
+                    origin: self.builder[self.cursor.function].name.clone(),
+                },
+                false => Op::Scramble { to, size, source },
+            });
         }
         Ok(())
     }

@@ -214,8 +214,12 @@ impl<'a> Bridge<'a> {
     fn expects_operand(&self, at: usize) -> bool {
         match self.tokens.before(at, 1) {
             b")" => {
-                let last = self.tokens.before(at, 2);
-                last == b"*" || words::is_type_keyword(last)
+                let (last, before) =
+                    (self.tokens.before(at, 2), self.tokens.partner(at - 1).wrapping_sub(1));
+                let is_typedef = last.ends_with(b"_t") && self.typedef_words.contains(last);
+                let is_cast = !self.tokens.is(before, Kind::Word)
+                    || self.tokens.spelling(before) == b"return";
+                is_cast && (last == b"*" || is_typedef || words::is_type_keyword(last))
             }
             b"++" | b"--" => false,
             b"return" | b"(" | b"[" | b"{" => true,

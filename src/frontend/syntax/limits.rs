@@ -4,7 +4,7 @@
 use super::lexer::{Fault, Kind, Tokens};
 
 /// Brackets of all kinds.
-const MAX_BRACKETS: usize = 256;
+const MAX_BRACKETS: usize = 1024;
 /// Square brackets alone: lang-c's time doubles with each one inside a type.
 const MAX_SQUARE_BRACKETS: usize = 12;
 /// Operators of one expression, branches of one `else if` chain, labels of one statement.

@@ -1,13 +1,14 @@
 //! Runs the system's C preprocessor, where a file needs it.
 
 use std::io::{Read, Seek, Write};
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 use slicecheck_sdk::ir::DataModel;
 
 use super::lexer::is_word_byte;
-use crate::frontend::{SourceFile, flags};
+use crate::frontend::SourceFile;
 use crate::input::{InputError, MAX_FILE_BYTES};
 
 /// Whether a text has directives other than line markers and pragmas, or may use a macro.
@@ -58,12 +59,12 @@ pub(super) fn run(
     let failed = |error: std::io::Error| {
         InputError::in_file(&file.path, format!("cannot run the C preprocessor, `cc`: {error}"))
     };
-    let flags = flags::checked(file)?;
+
     let mut command = Command::new("cc");
     command.args(["-E", "-w", "-fdiagnostics-color=never", "-x", "c"]);
     // Without its macros, `isdigit` is a call with a model, not a look-up in a table.
     command.arg("-D__NO_CTYPE");
-    command.arg(if data_model == DataModel::Ilp32 { "-m32" } else { "-m64" }).args(flags);
+    command.arg(if data_model == DataModel::Ilp32 { "-m32" } else { "-m64" }).args(&file.flags);
     let headers =
         (data_model == DataModel::Ilp32).then(headers_for_32_bits).transpose().map_err(failed)?;
     if let Some(headers) = &headers {
@@ -103,6 +104,8 @@ fn capture(mut command: Command, input: &[u8]) -> std::io::Result<Outcome> {
     source.write_all(input)?;
     source.rewind()?;
     command.stdin(source).stdout(Stdio::piped()).stderr(diagnostics.try_clone()?);
+    // SAFETY: `limit_resources` only makes system calls, which is allowed between fork and exec.
+    unsafe { command.pre_exec(limit_resources) };
     let mut child = command.spawn()?;
     let mut text = Vec::new();
     if let Some(output) = child.stdout.take() {
@@ -122,6 +125,15 @@ fn capture(mut command: Command, input: &[u8]) -> std::io::Result<Outcome> {
     Ok(Outcome::Diagnostics(String::from_utf8_lossy(&text).into_owned()))
 }
 
+/// A header may be endless, and macros may expand exponentially.
+fn limit_resources() -> std::io::Result<()> {
+    for (resource, most) in [(libc::RLIMIT_AS, 2 << 30), (libc::RLIMIT_CPU, 60)] {
+        // SAFETY: the pointer is to a live value. The call fails only if the limit is lower already.
+        unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most }) };
+    }
+    Ok(())
+}
+
 fn without_line_directives(text: &[u8]) -> Vec<u8> {
     let mut kept = Vec::with_capacity(text.len());
     for line in text.split_inclusive(|&byte| byte == b'\n') {
@@ -139,7 +151,7 @@ fn without_line_directives(text: &[u8]) -> Vec<u8> {
 fn first_error(main: &Path, diagnostics: &str) -> InputError {
     let split = |line| str::split_once(line, ": fatal error: ").or(line.split_once(": error: "));
     let Some((place, cause)) = diagnostics.lines().find_map(split) else {
-        let first = diagnostics.lines().next().unwrap_or("no message");
+        let first = diagnostics.lines().find(|line| !line.is_empty()).unwrap_or("no message");
         return InputError::in_file(main, format!("the preprocessor failed: {first}"));
     };
     let without_number = |place| {

@@ -9,10 +9,13 @@ mod maths;
 mod memory;
 mod process;
 mod streams;
+mod unwinding;
 
 use std::path::Path;
 
 use slicecheck_sdk::ir::{ExprId, ExprKind, Op, Source, UnaryOp};
+
+pub(super) use unwinding::Unwinding;
 
 use super::assumptions::Premise;
 use super::expression::Need;
@@ -23,7 +26,7 @@ use super::{Lowerer, Outcome};
 use crate::frontend::syntax::Unit;
 use crate::frontend::types::CType;
 
-const SOURCES: [&str; 7] = [
+const SOURCES: [&str; 8] = [
     include_str!("prelude.c"),
     include_str!("string.c"),
     include_str!("ctype.c"),
@@ -31,6 +34,7 @@ const SOURCES: [&str; 7] = [
     include_str!("format.c"),
     include_str!("stdio.c"),
     include_str!("math.c"),
+    include_str!("pthread.c"),
 ];
 
 /// The library's variable behind `errno`.
@@ -40,6 +44,9 @@ pub(super) const ERRNO: &str = "__errno_value";
 const COMPUTING_HEADERS: &str = "cmathcalls.h ctype.h fenv.h fnmatch.h inet.h inttypes.h libgen.h \
     math.h mathcalls.h mathcalls-narrow.h regex.h search.h stdlib.h string.h strings.h wchar.h \
     wctype.h wctype-wchar.h";
+
+/// The exceptions in those headers.
+const ASKING_OUTSIDE: &str = "getenv secure_getenv mkstemp mkdtemp realpath system";
 
 pub(super) fn unit() -> Outcome<Unit> {
     Unit::parse(Path::new("<library>"), SOURCES.concat().into_bytes(), false)
@@ -143,7 +150,12 @@ impl Lowerer<'_> {
         let place = self.units[unit].place(token);
         let header = self.units[unit].files()[place.file].file_name().filter(|_| place.system);
         let computes = header.is_some_and(|it| is_among(COMPUTING_HEADERS, &it.to_string_lossy()));
-        let value = if is_builtin || computes || maths::is_standard(call.name) {
+        let computes = computes && !is_among(ASKING_OUTSIDE, call.name);
+        let value = if is_builtin
+            || computes
+            || maths::is_standard(call.name)
+            || call.name.starts_with("__ctype_")
+        {
             self.inexact(declared, call)?
         } else if self.is_open() {
             self.rely_on_for(Premise::UndefinedFunction, call.name);

@@ -8,13 +8,12 @@ use crate::frontend::lower::assumptions::Premise;
 use crate::frontend::lower::place::Value;
 use crate::frontend::lower::start::Effect;
 use crate::frontend::lower::targets::FAILED_ASSERTION;
-use crate::frontend::types::CType;
 
 /// What these functions bring in is not modelled.
 const UNSUPPORTED: [(&str, &str); 5] = [
     ("a thread", "pthread_create thrd_create clone"),
     ("a signal handler", "signal sigaction sigset bsd_signal sysv_signal __sysv_signal"),
-    ("a non-local jump", "longjmp _longjmp siglongjmp __longjmp_chk setcontext swapcontext"),
+    ("a switch of context", "setcontext swapcontext vfork"),
     ("another rounding mode", "fesetround fesetenv"),
     ("an exit handler of this kind", "on_exit at_quick_exit __cxa_atexit"),
 ];
@@ -79,7 +78,10 @@ impl Lowerer<'_> {
             "abort" | "_exit" | "_Exit" | "quick_exit" | "trap" => {}
             "unreachable" if arguments.is_empty() => self.rely_on(Premise::Unreachable),
             "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" => {
-                return Ok(Some(self.number(CType::INT, 0)));
+                return Ok(arguments.first().map(|&buffer| self.set_jump(buffer)));
+            }
+            "longjmp" | "_longjmp" | "siglongjmp" | "__longjmp_chk" if arguments.len() == 2 => {
+                self.long_jump(arguments[0], arguments[1]);
             }
             // The handler is null, `SIG_IGN` or `SIG_DFL`.
             "signal" | "__sysv_signal" | "sigaction"

@@ -1,0 +1,6 @@
+/* With one thread, a lock that is used correctly is always free. */
+
+int pthread_mutex_init(void *mutex, const void *attributes) { return 0; }
+int pthread_mutex_lock(void *mutex) { return 0; }
+int pthread_mutex_unlock(void *mutex) { return 0; }
+int pthread_mutex_destroy(void *mutex) { return 0; }
