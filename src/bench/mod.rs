@@ -19,6 +19,7 @@ pub use table::Table;
 
 use crate::config::{Config, Settings};
 use crate::engine::Verdict;
+use crate::heuristic::Script;
 use crate::input::{self, InputError};
 
 /// A configuration with a heuristic: one column of the comparison.
@@ -91,7 +92,7 @@ impl Variant {
     fn new(config: &str, heuristic: Option<&String>) -> Result<Variant, InputError> {
         let settings = Settings { heuristic: heuristic.cloned(), ..Settings::default() };
         let loaded = Config::load(config)?.with(&settings)?;
-        let script = loaded.script(None)?;
+        let script = Script::load(loaded.script_name(), None)?;
         script.compile()?;
         let mut arguments = vec![format!("--config={config}")];
         arguments.extend(heuristic.map(|it| format!("--heuristic={it}")));
