@@ -11,6 +11,7 @@ pub mod input;
 pub mod pipeline;
 pub mod plugin;
 pub mod program;
+pub mod proof;
 pub mod report;
 pub mod rers;
 pub mod task;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod control;
+mod evidence;
 mod explain;
 mod heuristic;
 mod init;

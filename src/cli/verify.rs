@@ -4,18 +4,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Exit;
+use super::evidence::EvidenceOptions;
 use super::options::{AnalysisOptions, ProgramOptions};
 use crate::heuristic::Script;
 use crate::input::InputError;
-use crate::pipeline::Job;
+use crate::pipeline::{Job, Progress};
 use crate::plugin::Registry;
-use crate::report::{Report, Reporter};
+use crate::report::text::Detail;
+use crate::report::{Moment, Report, Reporter, Timeline};
 use crate::task::Task;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     tasks: Tasks,
+    #[command(flatten)]
+    evidence: EvidenceOptions,
 }
 
 /// The tasks that a command line names.
@@ -30,13 +34,32 @@ pub struct Tasks {
     program: ProgramOptions,
 }
 
-pub fn run(arguments: Arguments, out: &mut Reporter) -> Result<Exit, InputError> {
-    arguments.tasks.for_each(out, |job, out| {
-        let job = Arc::new(job);
-        let name = &job.task().name;
-        let analysis = job.run(|progress| out.progress(name, &progress))?;
-        Ok(Report::new(name, &analysis))
-    })
+pub fn run(
+    Arguments { tasks, evidence }: Arguments,
+    out: &mut Reporter,
+) -> Result<Exit, InputError> {
+    evidence.check(&tasks.files)?;
+    if evidence.full_trace {
+        out.detail = Detail::Full;
+    }
+    let (mut reports, mut faults) = (Vec::new(), Vec::new());
+    let exit = tasks.for_each(out, |mut job, out| {
+        evidence.prepare(&mut job);
+        let (job, mut timeline) = (Arc::new(job), Timeline::default());
+        let mut analysis = job.run(|progress| {
+            if let (Progress::Refined(refinement), true) = (&progress, evidence.wants_reports()) {
+                timeline.push(Moment::sampled(refinement));
+            }
+            out.progress(&job.task().name, &progress);
+        })?;
+        let report = evidence.report(&job, &mut analysis);
+        faults.extend(evidence.write(job.task(), &analysis, &report, out));
+        reports.extend(evidence.wants_reports().then(|| (report.clone(), timeline)));
+        Ok(report)
+    })?;
+    faults.extend(evidence.write_all(&reports, exit != Exit::BadInput));
+    faults.iter().for_each(|fault| out.error(None, fault));
+    Ok(if faults.is_empty() { exit } else { Exit::BadInput })
 }
 
 impl Tasks {

@@ -130,7 +130,13 @@ impl Config {
                 _ => {}
             }
         }
-        Plan { strategies, jobs: self.cores(), memory: self.memory, all_targets: self.all_targets }
+        Plan {
+            strategies,
+            jobs: self.cores(),
+            memory: self.memory,
+            all_targets: self.all_targets,
+            exports: false,
+        }
     }
 
     /// Whether it uses Algorithm 2.

@@ -22,10 +22,11 @@ const HEADERS: &str = "Connection: close\r\nCache-Control: no-store\r\n\
     Referrer-Policy: no-referrer\r\nX-Content-Type-Options: nosniff\r\n\
     Content-Security-Policy: default-src 'self'; img-src data:; frame-ancestors 'none'\r\n";
 
-const ASSETS: [(&str, &str, &str); 4] = [
+const ASSETS: [(&str, &str, &str); 5] = [
     ("", "text/html", include_str!("../report/page/index.html")),
     ("style.css", "text/css", include_str!("../report/page/style.css")),
     ("views.js", "text/javascript", include_str!("../report/page/views.js")),
+    ("frame.js", "text/javascript", include_str!("../report/page/frame.js")),
     ("live.js", "text/javascript", include_str!("../report/page/live.js")),
 ];
 

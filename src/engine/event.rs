@@ -1,8 +1,10 @@
 //! What the engine tells the world. Text, JSON and every other report are views of these events.
 
+use std::sync::Arc;
+
 use slicecheck_sdk::ir::TargetId;
 
-use super::{Candidate, Context, Finding, Selection};
+use super::{Abstraction, Candidate, Context, Finding, Selection};
 
 /// Something that happened in a run.
 #[derive(Clone, Debug)]
@@ -11,6 +13,8 @@ pub enum Event {
     Refinement(Box<Refinement>),
     /// A target got its final verdict, TRUE or FALSE.
     Settled(TargetId, Finding),
+    /// A CEGAR analysis is about to settle targets with these states. Only if the plan `exports`.
+    Abstraction(Arc<Abstraction>),
 }
 
 /// One refinement, with all that the selector saw.

@@ -1,6 +1,7 @@
 //! Deciding targets. The engine knows no particular domain, no Rhai and no files: it takes a
 //! program, domains and a selector, and emits events.
 
+mod abstraction;
 mod board;
 mod bounded;
 mod candidate;
@@ -23,6 +24,7 @@ mod turns;
 mod vacuity;
 mod verdict;
 
+pub use abstraction::{AbstractState, Abstraction};
 pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, VariableInfo};
 #[doc(hidden)]
 pub use eca::steps_a_second as eca_steps_a_second;
@@ -33,7 +35,7 @@ pub use plan::{Cegar, Plan, PrecisionScope, Refine, Restart, Strategy};
 pub(crate) use portfolio::internal_error;
 pub use portfolio::verify;
 pub use reuse::Reuse;
-pub use verdict::{Counterexample, Finding, Input, Outcome, Reason, TraceStep, Verdict};
+pub use verdict::{Counterexample, Finding, Input, Outcome, Reason, TraceStep, Verdict, Via};
 
 use slicecheck_sdk::abi::DomainTable;
 

@@ -15,6 +15,8 @@ pub struct Plan {
     pub memory: u64,
     /// Whether to go on with the other targets once one is found reachable.
     pub all_targets: bool,
+    /// Whether CEGAR hands over the abstractions with which it settles targets.
+    pub exports: bool,
 }
 
 impl Plan {

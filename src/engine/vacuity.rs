@@ -28,7 +28,7 @@ pub(super) fn warning(run: &Run) -> Option<String> {
     let control = &Control::new(Some(
         run.control.remaining().map_or(TIME_LIMIT, |left| TIME_LIMIT.min(left / 2)),
     ));
-    let plan = &Plan { all_targets: false, ..run.plan.clone() };
+    let plan = &Plan { all_targets: false, exports: false, ..run.plan.clone() };
     let outcome =
         portfolio::settle(&Run { prepared, plan, control, reuse: None, emit: &|_| {}, ..*run });
     (outcome.verdict() == Verdict::True)

@@ -60,6 +60,8 @@ pub struct Counterexample {
     pub trace: Vec<TraceStep>,
     /// The number of steps before the first one in `trace`.
     pub omitted_steps: u64,
+    /// Where each function stands at the end, with its name, from the target outwards.
+    pub stack: Vec<(Position, String)>,
 }
 
 /// One value that an execution takes from outside.
@@ -75,6 +77,22 @@ pub struct Input {
     pub ty: Type,
     /// Its bits.
     pub value: u128,
+    /// How it gets into the program.
+    pub via: Via,
+}
+
+/// How a value from outside gets into a program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Via {
+    /// Its origin yields it.
+    Result {
+        /// The variable of the source that gets it next, and unchanged.
+        receiver: Option<String>,
+    },
+    /// A variable, an object or the choice of a branch has it from the start.
+    Variable,
+    /// It is read from this address outside the program's objects.
+    Outside(u64),
 }
 
 /// One step of an execution.
@@ -90,6 +108,10 @@ pub struct TraceStep {
     pub operation: String,
     /// What it wrote, as names and values.
     pub values: Vec<(String, String)>,
+    /// Whether the operation is a condition that could have had another outcome.
+    pub is_branch: bool,
+    /// Whether it helps to explain why the target is reached.
+    pub matters: bool,
 }
 
 /// The result of a run.

@@ -10,6 +10,7 @@ mod types;
 
 pub use outline::defines_function;
 pub use request::{Assumption, Environment, Lowered, Property, Request, SourceFile};
+pub(crate) use syntax::{CycleStart, Outline, Spot};
 
 use crate::input::InputError;
 use syntax::Unit;

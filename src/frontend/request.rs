@@ -21,6 +21,9 @@ pub struct Request {
     /// Whether an integer printed to standard output becomes an `Output` edge, and a message
     /// printed to another stream one with [`Request::COMPLAINT`].
     pub observe_output: bool,
+    /// Whether an undefined function yields a value even where that is not used, so that a
+    /// counterexample has one for each call.
+    pub keep_results: bool,
 }
 
 impl Request {
@@ -48,6 +51,22 @@ pub struct Property {
     pub calls: Vec<String>,
     /// Labels that must not be reached.
     pub labels: Vec<String>,
+}
+
+impl Property {
+    /// Whether one of `calls` stands for this function.
+    pub fn forbids_call(&self, name: &str) -> bool {
+        is_listed(&self.calls, name)
+    }
+
+    /// Whether one of `labels` stands for this label.
+    pub fn forbids_label(&self, name: &str) -> bool {
+        is_listed(&self.labels, name)
+    }
+}
+
+fn is_listed(patterns: &[String], name: &str) -> bool {
+    patterns.iter().any(|it| it.strip_suffix('*').map_or(it == name, |stem| name.starts_with(stem)))
 }
 
 impl Default for Property {

@@ -1,8 +1,10 @@
 //! The way of a task: sources, IR, program facts, engine, findings; all within its limits.
 
+mod proofs;
 mod warm;
 pub mod watchdog;
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,14 +15,15 @@ use slicecheck_sdk::ir::{Op, Program, Target, TargetId};
 pub use warm::Memo;
 
 use crate::engine::{
-    self, Control, DomainKind, Event, Finding, Outcome, Plan, Reason, Refinement, Run, Stop,
-    Verdict,
+    self, Abstraction, Control, DomainKind, Event, Finding, Outcome, Plan, Reason, Refinement, Run,
+    Stop, Verdict,
 };
-use crate::frontend::{self, Assumption};
+use crate::frontend::{self, Assumption, Request};
 use crate::heuristic::{Failure, Heuristic, Script};
 use crate::input::InputError;
 use crate::plugin::{PluginError, Registry};
 use crate::program::{Prepared, prepare};
+use crate::proof::Certificate;
 use crate::task::Task;
 use watchdog::{Ending, Signal, Watchdog};
 
@@ -42,6 +45,8 @@ pub struct Job {
     pub memo: Option<Memo>,
     /// Picks targets that need no verdict. They only end an execution, and so come out unreachable.
     pub skips: Box<dyn Fn(&Target) -> bool + Send + Sync>,
+    /// Whether counterexamples need a value for each call of an undefined function.
+    pub keeps_results: bool,
 }
 
 /// A task's program, as the engine gets it.
@@ -86,6 +91,10 @@ pub struct Analysis {
     pub memo: Option<Memo>,
     /// Whether the verdicts are those of the memo, since nothing that matters has changed.
     pub is_unchanged: bool,
+    /// The abstractions that have settled targets, if they were asked for.
+    pub abstractions: Vec<Arc<Abstraction>>,
+    /// What [`Job::certify`] has made of the proofs.
+    pub certificates: BTreeMap<TargetId, Certificate>,
 }
 
 enum Message {
@@ -100,7 +109,7 @@ impl Job {
         let domains = plan.domain_names().into_iter().map(|name| plugins.load(name));
         let domains = domains.collect::<Result<_, _>>()?;
         let (heuristic, skips) = (Heuristic::new(script), Box::new(|_: &Target| false));
-        Ok(Job { task, plan, domains, heuristic, control, memo: None, skips })
+        Ok(Job { task, plan, domains, heuristic, control, memo: None, skips, keeps_results: false })
     }
 
     /// The task.
@@ -116,6 +125,7 @@ impl Job {
     ) -> Result<Analysis, InputError> {
         let job = self.clone();
         let (mut translation, mut settled) = (None::<Arc<Translation>>, Vec::new());
+        let mut abstractions = Vec::new();
         let watchdog = Watchdog { control: &self.control, megabytes: self.task.config.memory };
         let ending = watchdog.supervise(
             move |send| job.analyse(send),
@@ -130,6 +140,9 @@ impl Job {
                     }
                     Signal::Message(Message::Engine(Event::Refinement(it))) => {
                         observe(Progress::Refined(it));
+                    }
+                    Signal::Message(Message::Engine(Event::Abstraction(it))) => {
+                        abstractions.push(it)
                     }
                     Signal::Message(Message::Engine(Event::Settled(target, finding))) => {
                         translation.iter().for_each(|it| {
@@ -151,11 +164,12 @@ impl Job {
             Ending::CutShort(why) => self.salvage(translation.as_deref(), settled, why),
         };
         let (notes, elapsed) = (self.heuristic.notes(), self.control.elapsed());
-        Ok(Analysis { translation, notes, elapsed, ..analysis })
+        Ok(Analysis { translation, notes, elapsed, abstractions, ..analysis })
     }
 
     fn analyse(&self, send: &(dyn Fn(Message) + Sync)) -> Result<Analysis, InputError> {
-        let lowered = frontend::lower(&self.task.request())?;
+        let lowered =
+            frontend::lower(&Request { keep_results: self.keeps_results, ..self.task.request() })?;
         let prepared = prepare(self.without_skipped(lowered.program));
         let translation = Arc::new(Translation {
             fingerprint: self.memo.is_some().then(|| prepared.fingerprint()),
@@ -164,16 +178,8 @@ impl Job {
             dependencies: lowered.dependencies,
         });
         send(Message::Translated(translation.clone()));
-        let run = Run {
-            task: &self.task.name,
-            prepared: &translation.prepared,
-            plan: &self.plan,
-            domains: &self.domains,
-            selector: &self.heuristic,
-            reuse: None,
-            control: &self.control,
-            emit: &|event| send(Message::Engine(event)),
-        };
+        let emit = &|event| send(Message::Engine(event));
+        let run = self.setting(&translation, emit);
         Ok(match self.memo.as_ref().zip(translation.fingerprint) {
             Some((memo, fingerprint)) => memo.resume(run, fingerprint),
             None => Analysis { outcome: engine::verify(&run), ..Analysis::default() },
@@ -184,6 +190,23 @@ impl Job {
         let mut edges = Vec::from(std::mem::take(&mut program.edges));
         edges.retain(|it| !matches!(it.op, Op::Reach { target } if (self.skips)(&program[target])));
         Program { edges: edges.into(), ..program }
+    }
+
+    fn setting<'a>(
+        &'a self,
+        translation: &'a Translation,
+        emit: &'a (dyn Fn(Event) + Sync),
+    ) -> Run<'a> {
+        Run {
+            task: &self.task.name,
+            prepared: &translation.prepared,
+            plan: &self.plan,
+            domains: &self.domains,
+            selector: &self.heuristic,
+            reuse: None,
+            control: &self.control,
+            emit,
+        }
     }
 
     /// How long it is worth waiting for an engine that has been told to stop.

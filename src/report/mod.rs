@@ -1,10 +1,19 @@
-//! Results as data that stands without the program, and their views: JSON lines and text.
+//! Results as data that stands without the program, and their views, from text to witnesses.
 
+mod advice;
+mod c_text;
+mod counterexample;
+pub mod dot;
 mod file;
+mod harness;
+mod html;
+mod invariants;
 mod json;
 mod reporter;
+mod sarif;
 pub mod text;
 mod timeline;
+mod witness;
 
 use std::fmt;
 
@@ -12,12 +21,18 @@ use serde::{Deserialize, Serialize};
 use slicecheck_sdk::ir::{Position, Program, TargetId};
 
 pub use file::write_file;
+pub use harness::Harness;
+pub use html::html;
+pub use invariants::{Invariant, invariants};
 pub use json::Line;
 pub use reporter::{Format, Reporter};
+pub use sarif::sarif;
 pub use timeline::{Moment, Prefix, Timeline};
+pub use witness::{Violation, Witness};
 
 use crate::engine::{self, Finding, Reason, Verdict};
 use crate::pipeline::Analysis;
+use crate::proof::Certificate;
 
 /// The result of one task.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +53,8 @@ pub struct Report {
     pub unchanged: bool,
     /// The result of each target.
     pub targets: Vec<Target>,
+    /// What the proofs know about loops, if that was asked for.
+    pub invariants: Vec<Invariant>,
     /// What the verdicts take for granted.
     pub assumptions: Vec<Assumption>,
     /// What casts doubt on the verdict's worth.
@@ -70,6 +87,8 @@ pub struct Target {
     pub reason: Option<String>,
     /// Why it is FALSE.
     pub counterexample: Option<Counterexample>,
+    /// What became of its proof, if that was checked again.
+    pub certificate: Option<Certificate>,
 }
 
 /// An execution that reaches a target.
@@ -81,6 +100,17 @@ pub struct Counterexample {
     pub omitted_steps: u64,
     /// Its steps, ending at the target.
     pub trace: Vec<Step>,
+    /// The calls under way at its end, from the target outwards.
+    pub stack: Vec<Frame>,
+}
+
+/// One function on the call stack.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Frame {
+    /// Its name.
+    pub function: String,
+    /// Where it stands.
+    pub place: Place,
 }
 
 /// One value that an execution takes from outside.
@@ -107,6 +137,10 @@ pub struct Step {
     pub operation: String,
     /// What it wrote, as names and values.
     pub values: Vec<(String, String)>,
+    /// Whether the operation is a condition that could have had another outcome.
+    pub is_branch: bool,
+    /// Whether it helps to explain why the target is reached.
+    pub matters: bool,
 }
 
 /// Something that the verdicts take for granted.
@@ -143,7 +177,11 @@ impl Report {
         }
         let Some((program, translation)) = program.zip(translation.as_ref()) else { return report };
         let findings = program.target_ids().zip(&outcome.findings);
-        report.targets = findings.map(|(id, it)| Target::new(program, id, it)).collect();
+        let target = |(id, finding)| Target {
+            certificate: analysis.certificates.get(&id).cloned(),
+            ..Target::new(program, id, finding)
+        };
+        report.targets = findings.map(target).collect();
         let assumption = |it: &crate::frontend::Assumption| Assumption {
             id: it.id.to_owned(),
             statement: it.statement.to_owned(),
@@ -168,6 +206,7 @@ impl Report {
             seconds: 0.0,
             unchanged: false,
             targets: Vec::new(),
+            invariants: Vec::new(),
             assumptions: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
@@ -191,6 +230,7 @@ impl Target {
             place: Place::new(program, program[id].position),
             verdict: finding.verdict(),
             reason: reason(Some(program), finding),
+            certificate: None,
             counterexample: match finding {
                 Finding::Reachable(execution) => Some(Counterexample::new(program, execution)),
                 _ => None,
@@ -212,11 +252,18 @@ impl Counterexample {
             depth: step.depth,
             operation: step.operation.clone(),
             values: step.values.clone(),
+            is_branch: step.is_branch,
+            matters: step.matters,
+        };
+        let frame = |(position, function): &(Position, String)| Frame {
+            function: function.clone(),
+            place: Place::new(program, *position),
         };
         Counterexample {
             inputs: execution.inputs.iter().map(input).collect(),
             omitted_steps: execution.omitted_steps,
             trace: execution.trace.iter().map(step).collect(),
+            stack: execution.stack.iter().map(frame).collect(),
         }
     }
 }

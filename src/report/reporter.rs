@@ -27,6 +27,8 @@ pub enum Format {
 /// Prints events. A reader that has gone away is no error: the exit code still counts.
 pub struct Reporter {
     format: Format,
+    /// How much of a counterexample the text shows.
+    pub detail: text::Detail,
     /// The lines at the bottom of a terminal that are redrawn.
     live: Option<ProgressBar>,
     drawn: Option<Instant>,
@@ -35,7 +37,7 @@ pub struct Reporter {
 impl Reporter {
     /// A reporter that has printed nothing yet.
     pub fn new(format: Format) -> Self {
-        Reporter { format, live: None, drawn: None }
+        Reporter { format, detail: text::Detail::Brief, live: None, drawn: None }
     }
 
     /// Shows how a job is getting on.
@@ -88,7 +90,7 @@ impl Reporter {
     /// Prints the result of a task.
     pub fn result(&self, report: &Report) {
         self.json(&Line::Result(report));
-        self.text(|| text::report(report));
+        self.text(|| text::report_in(report, self.detail));
     }
 
     /// Prints a fault that the work goes on after.

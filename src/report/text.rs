@@ -2,15 +2,25 @@
 
 use std::borrow::Cow;
 
-use super::{Assumption, Counterexample, Report, Target};
+use super::advice::advice;
+use super::counterexample::{self, Sources};
+use super::{Assumption, Invariant, Report, Target};
 use crate::engine::Verdict;
 use crate::input::InputError;
+use crate::proof::Certificate;
 
-const SHOWN_INPUTS: usize = 40;
-const SHOWN_STEPS: usize = 20;
 const SHOWN_SUBJECTS: usize = 5;
 /// With more targets than this, those that hold are only counted.
 const SHOWN_PROOFS: usize = 20;
+
+/// How much of a counterexample is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// The last of the steps that matter.
+    Brief,
+    /// All that was kept.
+    Full,
+}
 
 /// `text` with its control characters spelled out, so that it can't steer a terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
@@ -42,13 +52,22 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// The whole result, ending in its summary.
 pub fn report(report: &Report) -> Vec<String> {
-    let mut lines = Vec::new();
+    report_in(report, Detail::Brief)
+}
+
+pub(super) fn report_in(report: &Report, detail: Detail) -> Vec<String> {
+    let (mut lines, mut sources) = (Vec::new(), Sources::default());
     for target in &report.targets {
         if target.verdict != Verdict::True || report.targets.len() <= SHOWN_PROOFS {
             lines.push(target_line(target));
         }
-        lines.extend(target.counterexample.iter().flat_map(counterexample));
+        if let Some(found) = &target.counterexample {
+            lines.extend(counterexample::lines(found, detail, &mut sources));
+        }
     }
+    let invariant = |it: &Invariant| format!("{}: invariant: {}", it.place, it.expression);
+    lines.extend(report.invariants.iter().map(invariant));
+    lines.extend(certificates(&report.targets));
     lines.extend(report.assumptions.iter().map(assumption));
     lines.extend(remarks(report));
     lines
@@ -63,7 +82,8 @@ pub fn brief(report: &Report) -> Vec<String> {
 fn remarks(report: &Report) -> impl Iterator<Item = String> {
     let notes = report.notes.iter().map(|note| format!("note: {note}"));
     let warnings = report.warnings.iter().map(|warning| format!("warning: {warning}"));
-    notes.chain(warnings).chain([summary(report)])
+    let help = advice(report).into_iter().map(|advice| format!("help: {advice}"));
+    notes.chain(warnings).chain(help).chain([summary(report)])
 }
 
 /// What an analysis has done so far.
@@ -108,25 +128,21 @@ fn summary(report: &Report) -> String {
     )
 }
 
-fn counterexample(Counterexample { inputs, omitted_steps, trace }: &Counterexample) -> Vec<String> {
-    let mut lines = Vec::new();
-    lines.extend((!inputs.is_empty()).then(|| "  inputs:".to_owned()));
-    for input in inputs.iter().take(SHOWN_INPUTS) {
-        lines.push(format!("    {}: {} = {}", input.place, input.origin, input.value));
+/// One line for all the targets with the same certificate.
+fn certificates(targets: &[Target]) -> Vec<String> {
+    let mut counts = std::collections::BTreeMap::<_, usize>::new();
+    for certificate in targets.iter().flat_map(|target| &target.certificate) {
+        *counts
+            .entry(match certificate {
+                Certificate::Accepted(way) => ("certified", way),
+                Certificate::Unchecked(why) => ("could not certify", why),
+                Certificate::Rejected(flaw) => ("REJECTED", flaw),
+            })
+            .or_default() += 1;
     }
-    if inputs.len() > SHOWN_INPUTS {
-        lines.push(format!("    and {} more", inputs.len() - SHOWN_INPUTS));
-    }
-    let skipped = trace.len().saturating_sub(SHOWN_STEPS);
-    lines.push(match skipped as u64 + omitted_steps {
-        0 => "  steps:".to_owned(),
-        earlier => format!("  steps, after {earlier} earlier ones:"),
-    });
-    for step in trace[skipped..].iter().filter(|step| step.place.line > 0) {
-        let values = step.values.iter().map(|(name, value)| format!("  [{name} = {value}]"));
-        lines.push(format!("    {}: {}{}", step.place, step.operation, values.collect::<String>()));
-    }
-    lines
+    let line =
+        |((status, detail), count)| format!("{status} {}: {detail}", counted(count, "proof"));
+    counts.into_iter().map(line).collect()
 }
 
 fn assumption(Assumption { statement, subjects, .. }: &Assumption) -> String {

@@ -122,5 +122,6 @@ pub(crate) fn state_store<Set: Abstraction>(
             state_value(program, &mut formula, Symbol::Cell(piece.start.object, offset), ty, value);
         }
     }
+    formula.is_partial = formula.conjuncts.len() < store.bindings.len() + pieces.len();
     formula
 }

@@ -9,12 +9,12 @@ use crate::space::{Name, Space};
 /// The conjunction of those conditions that speak of variables and memory only.
 pub fn formula(space: &mut Space, conditions: &[Term]) -> Formula {
     let is_plain = |name: &Name| matches!(name, Name::Variable(_) | Name::Memory(_));
-    let mut conditions = conditions.to_vec();
+    let (all, mut conditions) = (conditions.len(), conditions.to_vec());
     conditions.retain(|&condition| space.names(condition).iter().all(is_plain));
-    let (formula, exprs) = Default::default();
+    let (is_partial, (formula, exprs)) = (conditions.len() < all, Default::default());
     let mut writer = Writer { space, terms: &space.encoder.terms, formula, exprs };
     let conjuncts = conditions.into_iter().map(|it| writer.typed(it, Type::BOOL)).collect();
-    Formula { conjuncts, ..writer.formula }
+    Formula { conjuncts, is_partial, ..writer.formula }
 }
 
 struct Writer<'a> {

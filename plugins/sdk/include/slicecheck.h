@@ -933,6 +933,9 @@ typedef struct ScFormula {
   struct ScList_Expr exprs;
   // Expressions of type [`Type::BOOL`] that all hold. None at all means true.
   struct ScList_ExprId conjuncts;
+  // Whether it leaves out some of what it describes. A proof that fails for lack of that is
+  // not taken for a wrong one.
+  bool is_partial;
 } ScFormula;
 
 // The functions of a domain. Each does what the method of the same name in the Rust trait

@@ -103,6 +103,9 @@ impl Analysis<'_> {
             self.errors.met.iter().map(|&error| self.target_of(error)).collect();
         // Past an unsupported construct, anything may happen.
         let Some(reached) = reached else { return Ok(()) };
+        if self.board.open_targets().any(|target| !reached.contains(&target)) {
+            self.export(true);
+        }
         self.board
             .open_targets()
             .filter(|target| !reached.contains(target))

@@ -9,6 +9,7 @@
 
 mod candidates;
 mod errors;
+mod evidence;
 mod prefixes;
 mod refine;
 
@@ -45,7 +46,8 @@ pub(super) fn run(run: &Run, board: &Board, pace: &Pace, settings: &Cegar) -> Re
     };
     match Product::new(&settings.domains, run.domains, task) {
         Ok(product) => {
-            let reach = Reach::new(prepared, pace, product, settings.restart == Restart::Lazy);
+            let keeps_links = settings.restart == Restart::Lazy || run.plan.exports;
+            let reach = Reach::new(prepared, pace, product, keeps_links);
             let (errors, notes) = Default::default();
             let mut analysis = Analysis {
                 run,
@@ -163,7 +165,8 @@ impl Analysis<'_> {
         let edge = &self.prepared.program[suspect.error.edge];
         let reason = match (suspect.confirmation.into_inner(), &edge.op) {
             (Some(Confirmation::Real(counterexample)), &Op::Reach { target }) => {
-                return self.board.refute(target, counterexample);
+                self.export(false);
+                return self.board.refute(target, self.with_calls(target, counterexample));
             }
             // The precision may be good enough, and the path run through states that predate it.
             _ if self.is_pruned => return self.restart(),

@@ -3,6 +3,7 @@
 
 mod docket;
 mod inquiry;
+mod relevance;
 mod replay;
 mod trace;
 

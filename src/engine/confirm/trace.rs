@@ -1,11 +1,12 @@
 //! Putting an execution into words.
 
-use slicecheck_sdk::ir::{Op, Program, Step, VariableId};
+use slicecheck_sdk::ir::{Edge, EdgeId, ExprKind, Op, Position, Program, Step, VariableId};
 use slicecheck_sdk::machine::{Halt, Layout, Machine, Oracle, Place, Unknown};
 
+use super::relevance::steps_that_matter;
 use super::replay::STRIDE;
 use crate::engine::pace::Pace;
-use crate::engine::{Counterexample, Input, TraceStep};
+use crate::engine::{Counterexample, Input, TraceStep, Via};
 use crate::program::Prepared;
 
 /// The trace of a longer execution keeps only its end.
@@ -22,9 +23,11 @@ pub(super) fn describe(
 ) -> Option<Counterexample> {
     let program = &prepared.program;
     let inputs =
-        answers.iter().map(|&(unknown, value)| input(program, machine.layout(), unknown, value));
+        answers.iter().map(|&(unknown, value)| input(prepared, machine.layout(), unknown, value));
     let omitted_steps = steps.saturating_sub(LONGEST_TRACE);
-    let mut found = Counterexample { inputs: inputs.collect(), trace: Vec::new(), omitted_steps };
+    let mut found =
+        Counterexample { inputs: inputs.collect(), omitted_steps, ..Default::default() };
+    let mut taken = Vec::new();
     let mut values = answers.iter().map(|answer| answer.1);
     let oracle = &mut |_| values.next().unwrap_or(0);
     machine.reset();
@@ -43,15 +46,29 @@ pub(super) fn describe(
         };
         if program[step.edge()].op != Op::Skip {
             let mut described =
-                trace_step(program, &machine, step, depth.min(machine.calls().len()));
+                trace_step(prepared, &machine, step, depth.min(machine.calls().len()));
             described.values.extend(stored);
             found.trace.push(described);
+            taken.push(step);
         }
         if is_last {
+            let matters = steps_that_matter(prepared, &taken);
+            found.trace.iter_mut().zip(matters).for_each(|(step, it)| step.matters = it);
+            found.stack = stack(program, &machine, step.edge());
             return Some(found);
         }
     }
     None
+}
+
+/// The innermost calls, without the code that runs before the entry and inside the C library.
+fn stack(program: &Program, machine: &Machine, last: EdgeId) -> Vec<(Position, String)> {
+    let edges = [last].into_iter().chain(machine.calls().rev()).map(|edge| &program[edge]);
+    let is_source =
+        |edge: &&Edge| edge.position.line > 0 && program[edge.from].function != program.start;
+    let frame =
+        |edge: &Edge| (edge.position, program[program[edge.from].function].name.to_string());
+    edges.filter(is_source).take(LONGEST_TRACE as usize).map(frame).collect()
 }
 
 /// The name and the value of what a `Store` is about to write.
@@ -67,7 +84,8 @@ fn stored(
     Some((memory_name(program, machine.layout(), at as u64), program[value].ty.show(bits)))
 }
 
-fn trace_step(program: &Program, machine: &Machine, step: Step, depth: usize) -> TraceStep {
+fn trace_step(prepared: &Prepared, machine: &Machine, step: Step, depth: usize) -> TraceStep {
+    let Prepared { program, facts, .. } = prepared;
     let edge = &program[step.edge()];
     let (operation, written) = match (step, &edge.op) {
         (Step::Take(_), Op::Call { function, .. }) => {
@@ -79,6 +97,9 @@ fn trace_step(program: &Program, machine: &Machine, step: Step, depth: usize) ->
         (_, op) => (program.show_op(op), op.written_variables()),
     };
     let value = |&id: &VariableId| {
+        // Of the temporaries, those that hold what a function returns have names that people know.
+        let is_result = matches!(edge.op, Op::Havoc { .. }) || matches!(step, Step::Return(_));
+        (is_result || !program[id].temporary).then_some(())?;
         Some((program[id].name.to_string(), program[id].ty.show(machine.variable(id)?)))
     };
     TraceStep {
@@ -87,10 +108,13 @@ fn trace_step(program: &Program, machine: &Machine, step: Step, depth: usize) ->
         depth: depth as u32,
         operation,
         values: written.iter().filter_map(value).collect(),
+        is_branch: matches!(edge.op, Op::Assume { .. }) && facts.outgoing(edge.from).len() > 1,
+        matters: false,
     }
 }
 
-fn input(program: &Program, layout: &Layout, unknown: Unknown, value: u128) -> Input {
+fn input(prepared: &Prepared, layout: &Layout, unknown: Unknown, value: u128) -> Input {
+    let program = &prepared.program;
     let edge = &program[unknown.edge];
     let origin = match (unknown.place, &edge.op) {
         (Place::Havoc(_), Op::Havoc { origin, .. }) if !origin.is_empty() => origin.to_string(),
@@ -100,7 +124,29 @@ fn input(program: &Program, layout: &Layout, unknown: Unknown, value: u128) -> I
         (Place::Memory(address), _) => memory_name(program, layout, address),
         (Place::Choice(_), _) => "choice of a branch".to_owned(),
     };
-    Input { origin, source: unknown.source, position: edge.position, ty: unknown.ty, value }
+    let via = match unknown.place {
+        Place::Havoc(variable) => Via::Result { receiver: receiver(prepared, edge, variable) },
+        Place::Memory(address) if layout.instance_at(address).is_none() => Via::Outside(address),
+        _ => Via::Variable,
+    };
+    Input { origin, source: unknown.source, position: edge.position, ty: unknown.ty, value, via }
+}
+
+/// The named variable that an edge sets, or that the next edge copies its temporary to.
+fn receiver(
+    Prepared { program, facts, .. }: &Prepared,
+    edge: &Edge,
+    set: VariableId,
+) -> Option<String> {
+    let receiver = match facts.outgoing(edge.to).first().map(|&next| &program[next].op) {
+        Some(&Op::Assign { variable, value })
+            if program[set].temporary && program[value].kind == ExprKind::Variable(set) =>
+        {
+            variable
+        }
+        _ => set,
+    };
+    (!program[receiver].temporary).then(|| program[receiver].name.to_string())
 }
 
 fn memory_name(program: &Program, layout: &Layout, address: u64) -> String {

@@ -62,7 +62,7 @@ pub(super) struct Graph {
     pub activation_ids: FxHashMap<(LocationId, State), u32>,
     /// The nodes still to expand, the most promising first and among those the newest.
     pub waiting: BinaryHeap<(Reverse<u64>, NodeId)>,
-    /// From nodes to successors that were there before; kept only for lazy pruning.
+    /// From nodes to successors that were there before; kept only for lazy pruning and export.
     pub links: Vec<(NodeId, NodeId)>,
     pub trails: Trails,
     pub blocks: Blocks,

@@ -4,6 +4,7 @@
 //! entered in, and the states at its exit serve all such calls, which also makes recursion finite.
 
 mod error_path;
+mod export;
 mod graph;
 mod prune;
 mod region;
@@ -42,7 +43,7 @@ pub(super) struct Reach<'p> {
     runs: Runs,
     region: Region,
     graph: Graph,
-    is_prunable: bool,
+    keeps_links: bool,
     /// The states passed through since the last restart, stored or not.
     work: usize,
     next_look: usize,
@@ -53,11 +54,11 @@ impl<'p> Reach<'p> {
         prepared: &'p Prepared,
         pace: &'p Pace<'p>,
         product: Product<'p>,
-        is_prunable: bool,
+        keeps_links: bool,
     ) -> Self {
         let runs = Runs::new(&prepared.program, &prepared.facts);
         let (region, graph, work, next_look) = Default::default();
-        Reach { prepared, pace, product, runs, region, graph, is_prunable, work, next_look }
+        Reach { prepared, pace, product, runs, region, graph, keeps_links, work, next_look }
     }
 
     /// Drops all states but the initial one.
@@ -225,7 +226,7 @@ impl<'p> Reach<'p> {
 
     fn is_covered(&mut self, from: NodeId, key: &Key) -> bool {
         let covering = self.graph.find(key);
-        self.graph.links.extend(covering.filter(|_| self.is_prunable).map(|to| (from, to)));
+        self.graph.links.extend(covering.filter(|_| self.keeps_links).map(|to| (from, to)));
         covering.is_some()
     }
 

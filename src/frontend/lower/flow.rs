@@ -165,10 +165,7 @@ impl Lowerer<'_> {
 
     /// Whether an expression is made of constants and addresses alone.
     pub(super) fn is_fixed(&self, expr: ExprId) -> bool {
-        match self.builder[expr].kind {
-            ExprKind::Variable(_) | ExprKind::Load(_) => false,
-            kind => kind.operands().all(|operand| self.is_fixed(operand)),
-        }
+        slicecheck_sdk::ir::is_fixed(&self.builder.exprs, expr)
     }
 
     /// Any value of a type.

@@ -10,10 +10,6 @@ use super::place::Value;
 pub(super) const FAILED_ASSERTION: [&str; 3] =
     ["__assert_fail", "__assert_perror_fail", "__assert"];
 
-fn is_listed(patterns: &[String], name: &str) -> bool {
-    patterns.iter().any(|it| it.strip_suffix('*').map_or(it == name, |stem| name.starts_with(stem)))
-}
-
 impl Lowerer<'_> {
     pub(super) fn reach(&mut self, description: String) {
         if self.is_evaluated() {
@@ -26,9 +22,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn reach_label(&mut self, name: &str) {
-        if self.context.unit != self.library_unit()
-            && is_listed(&self.request.property.labels, name)
-        {
+        if self.context.unit != self.library_unit() && self.request.property.forbids_label(name) {
             self.reach(format!("{name}:"));
         }
     }
@@ -38,7 +32,7 @@ impl Lowerer<'_> {
         let (symbol, property) = (&self.symbols[id], &self.request.property);
         let fails_assertion = property.assertions && FAILED_ASSERTION.contains(&&*symbol.name);
         symbol.unit != self.library_unit()
-            && (fails_assertion || is_listed(&property.calls, &symbol.name))
+            && (fails_assertion || property.forbids_call(&symbol.name))
     }
 
     /// Makes a call a target, if it is an error.

@@ -6,6 +6,7 @@ mod limits;
 mod lines;
 mod literal;
 pub mod marker;
+mod outline;
 mod packing;
 mod parentheses;
 mod preprocess;
@@ -22,6 +23,7 @@ use slicecheck_sdk::ir::DataModel;
 
 pub use lines::Place;
 pub use literal::{Encoding, Literal};
+pub use outline::{CycleStart, Outline, Spot};
 
 use super::SourceFile;
 use crate::input::{self, InputError};

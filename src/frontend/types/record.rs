@@ -166,7 +166,9 @@ impl Types {
             Shape::Record(id) => self.record(id).fields.iter().find_map(|field| {
                 let inside = offset.checked_sub(field.offset)?;
                 self.size(field.ty).filter(|&size| inside < size)?;
-                let rest = self.path_to(field.ty, inside)?;
+                let mut rest = self.path_to(field.ty, inside)?;
+                // The bytes of a bit-field hold its neighbours too.
+                rest.extend(field.bits.map(|_| '…'));
                 Some(field.name.as_ref().map_or(rest.clone(), |name| format!(".{name}{rest}")))
             }),
             _ => (offset == 0).then(String::new),

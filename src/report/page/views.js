@@ -53,17 +53,26 @@ globalThis.views = (() => {
       report.notes.map((note) => notice("running", note)),
       rows.length > 0 && card("Assertions", [], element("div.list", rows)),
       counterexample,
+      invariants(report.invariants),
       assumptions(report.assumptions),
     );
   }
 
+  function invariants(all) {
+    const row = ({ place, expression }) =>
+      element("div.row.code", element("span.muted", shortPlace(place)), element("span", expression));
+    return all.length > 0 && card("Loop invariants", [], element("div.list", all.map(row)));
+  }
+
   function targetRow(target, onclick) {
+    const { status, detail } = target.certificate ?? {};
+    const remark = target.reason ?? (status && `certificate ${status}: ${detail}`);
     return element(
       target.counterexample ? "button.row.target" : "div.row.target",
       target.counterexample ? { type: "button", onclick } : {},
       badge(target.verdict),
       element("span.code.clip", { title: target.description }, target.description),
-      element("span.muted.clip", { title: target.reason ?? "" }, target.reason),
+      element("span.muted.clip", { title: remark ?? "" }, remark),
       element("span.muted.code.push", { title: target.place.file }, shortPlace(target.place)),
     );
   }
@@ -74,8 +83,10 @@ globalThis.views = (() => {
     return all.length > 0 && card("Assumptions", [], element("div.list", all.map(row)));
   }
 
-  function stepper({ inputs, trace, omitted_steps }, loadSource) {
-    const steps = trace.filter((step) => step.place.line > 0);
+  function stepper(counterexample, loadSource, showsAll = false) {
+    const { inputs, trace, omitted_steps } = counterexample;
+    const steps = trace.filter((step) => step.place.line > 0 && (showsAll || step.matters));
+    const toggle = () => view.replaceWith(stepper(counterexample, loadSource, !showsAll));
     const list = element("div.steps.code");
     const source = element("div.source.code");
     const position = element("span.muted.position");
@@ -103,6 +114,7 @@ globalThis.views = (() => {
         position,
         omitted_steps > 0 && element("span.muted", `after ${counted(omitted_steps, "omitted step")}`),
         element("span.push"),
+        action(showsAll ? "Steps that matter" : "All steps", toggle),
         action("First", () => go(0)),
         action("← Back", () => go(current - 1)),
         action("Next →", () => go(current + 1)),

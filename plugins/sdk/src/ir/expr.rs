@@ -58,6 +58,14 @@ impl ExprKind {
     }
 }
 
+/// Whether an expression of a table is made of constants and addresses alone.
+pub fn is_fixed(exprs: &[Expr], expr: ExprId) -> bool {
+    match exprs[expr.index()].kind {
+        ExprKind::Variable(_) | ExprKind::Load(_) => false,
+        kind => kind.operands().all(|operand| is_fixed(exprs, operand)),
+    }
+}
+
 /// Operators of one operand. [`crate::semantics::unary`] defines them.
 #[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -137,6 +145,9 @@ pub struct Formula {
     pub exprs: List<Expr>,
     /// Expressions of type [`Type::BOOL`] that all hold. None at all means true.
     pub conjuncts: List<ExprId>,
+    /// Whether it leaves out some of what it describes. A proof that fails for lack of that is
+    /// not taken for a wrong one.
+    pub is_partial: bool,
 }
 
 impl Formula {

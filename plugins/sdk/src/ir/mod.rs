@@ -13,7 +13,7 @@ mod program;
 mod types;
 
 pub use edge::{Edge, Op, Source, Step, Symbol};
-pub use expr::{BinaryOp, Expr, ExprKind, Formula, UnaryOp};
+pub use expr::{BinaryOp, Expr, ExprKind, Formula, UnaryOp, is_fixed};
 pub use ids::{EdgeId, ExprId, FileId, FunctionId, LocationId, ObjectId, TargetId, VariableId};
 pub use object::{Initial, Object, Part, Storage};
 pub use program::{Function, Location, Position, Program, Scope, Target, Variable};

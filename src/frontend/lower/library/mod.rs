@@ -242,8 +242,8 @@ impl Lowerer<'_> {
 
     fn any_result(&mut self, call: Call, source: Source) -> Value {
         match call.need {
-            Need::Value => self.unknown(call.result, source, call.name),
-            Need::Effects => self.void(),
+            Need::Effects if !self.request.keep_results => self.void(),
+            _ => self.unknown(call.result, source, call.name),
         }
     }
 
