@@ -6,7 +6,7 @@ use super::Exit;
 use super::options::AnalysisOptions;
 use crate::config::{Config, Settings};
 use crate::daemon::{self, Options};
-use crate::input::{self, InputError};
+use crate::input::InputError;
 use crate::report::Reporter;
 
 #[derive(clap::Args)]
@@ -35,10 +35,6 @@ pub fn run(arguments: Arguments, out: &mut Reporter) -> Result<Exit, InputError>
     let workers =
         Config { jobs: overrides.jobs.take().map(usize::from), ..Config::default() }.cores();
     overrides.anchor(&here);
-    // A file that the user names must be right at the start, while there is no last good version.
-    if let Some(file) = overrides.heuristic.as_ref().filter(|it| input::names_a_file(it, "rhai")) {
-        crate::heuristic::Script::load(file, None)?.compile()?;
-    }
     let options = Options {
         trees,
         config: overrides.extends.take(),

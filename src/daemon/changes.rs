@@ -66,6 +66,10 @@ impl Daemon<'_> {
         self.follow(&difference);
         if pending.has_definitions || difference.may_change_tasks {
             self.redefine();
+            if self.look_at_header_folders() {
+                self.pending().needs_sweep = true;
+                self.follow(&Difference { has_headers: true, ..Difference::default() });
+            }
         }
     }
 
@@ -77,8 +81,9 @@ impl Daemon<'_> {
             self.trees.iter_mut().for_each(|tree| tree.project.files.walk(&mut difference));
             let stale = self.sources.check_below(Path::new("/"));
             self.queue_all(stale);
-            self.follow(&difference);
             self.redefine();
+            difference.has_headers |= self.look_at_header_folders();
+            self.follow(&difference);
             if !self.watch_all() {
                 break;
             }
@@ -89,12 +94,21 @@ impl Daemon<'_> {
         }
     }
 
-    fn watch_all(&mut self) -> bool {
+    /// Whether a file has come or gone where tasks look for headers, which a walk may leave out.
+    fn look_at_header_folders(&mut self) -> bool {
         let tasks = self.tasks.values().filter_map(|entry| entry.task.as_ref().ok());
         let flags = tasks.flat_map(|task| &task.files).flat_map(|file| &file.flags);
-        let header_folders: BTreeSet<&Path> =
-            flags.map(Path::new).filter(|it| it.is_absolute()).collect();
-        let mut searched: Vec<PathBuf> = header_folders.into_iter().flat_map(spellings).collect();
+        let folders: BTreeSet<&Path> = flags.map(Path::new).filter(|it| it.is_absolute()).collect();
+        let with_time = |folder: PathBuf| {
+            let modified = folder.metadata().and_then(|it| it.modified()).ok();
+            (folder, modified)
+        };
+        let folders = folders.into_iter().flat_map(spellings).map(with_time).collect();
+        std::mem::replace(&mut self.header_folders, folders) != self.header_folders
+    }
+
+    fn watch_all(&mut self) -> bool {
+        let mut searched: Vec<PathBuf> = self.header_folders.keys().cloned().collect();
         searched.extend(self.trees.iter().map(|tree| tree.project.script_folder()));
         searched.extend_from_slice(&self.plugin_folders);
 

@@ -13,14 +13,15 @@ mod scripts;
 mod sources;
 mod store;
 mod table;
+mod tree;
 mod watcher;
 mod web;
 pub mod worker;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use crossbeam::channel::{self, Receiver, Sender};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -32,11 +33,9 @@ use crate::report::{Line, Reporter};
 use changes::Pending;
 use control::{Reply, Request};
 use entry::{Entry, Name};
-use home::Home;
-use project::Project;
 use scripts::Scripts;
 use sources::{Sources, Stamp};
-use store::Store;
+use tree::Tree;
 use watcher::Watcher;
 use web::Pulse;
 
@@ -69,15 +68,6 @@ enum Message {
     Terminate,
 }
 
-/// A watched tree.
-struct Tree {
-    project: Project,
-    store: Store,
-    home: Home,
-    /// What the names of its tasks start with.
-    prefix: PathBuf,
-}
-
 struct Daemon<'a> {
     options: Options,
     out: &'a mut Reporter,
@@ -94,6 +84,8 @@ struct Daemon<'a> {
     watcher: Watcher,
     /// Everywhere that workers look for plugins.
     plugin_folders: Vec<PathBuf>,
+    /// The folders that tasks look for headers in, each with the time of its last change.
+    header_folders: BTreeMap<PathBuf, Option<SystemTime>>,
     pending: Option<Pending>,
     /// The number of edits so far, by which the latest goes first.
     edits: u64,
@@ -132,14 +124,9 @@ impl<'a> Daemon<'a> {
     ) -> Result<Self, InputError> {
         let mut trees = Vec::new();
         for folder in &options.trees {
-            let root = home::canonical_folder(folder)?;
-            let home = Home::claim(&root)?;
-            let mut project = Project::new(root);
-            project.reload(&options, &mut BTreeSet::new())?;
-            let store = Store::open(&home.store(), |warning| out.warning(None, warning))?;
-            control::listen(&home, sender.clone())?;
-            let prefix = if options.trees.len() > 1 { folder.clone() } else { PathBuf::new() };
-            trees.push(Tree { project, store, home, prefix });
+            let tree = Tree::open(folder, &options, out)?;
+            control::listen(&tree.home, sender.clone())?;
+            trees.push(tree);
         }
         let pulse = Arc::new(Pulse::default());
         let page = options.port.map(|port| web::serve(port, sender.clone(), pulse.clone()));
@@ -156,6 +143,7 @@ impl<'a> Daemon<'a> {
             sources: Sources::default(),
             definitions: BTreeMap::new(),
             faults: Vec::new(),
+            header_folders: BTreeMap::new(),
             pending: None,
             edits: 0,
             waiting: Vec::new(),
@@ -228,6 +216,6 @@ impl<'a> Daemon<'a> {
     /// Ends the workers and closes the stores, before a client learns that we have stopped.
     fn shut_down(&mut self) {
         self.tasks.clear();
-        self.trees.drain(..).for_each(|Tree { store, home, .. }| drop((store, home)));
+        self.trees.clear();
     }
 }

@@ -113,8 +113,11 @@ impl Daemon<'_> {
     /// Takes in a worker's news, unless its work has gone stale since.
     pub(super) fn hear(&mut self, name: &Name, worker: u64, news: Option<News>) {
         let Some(entry) = self.tasks.get_mut(name) else { return };
+        let State::Running(running) = &mut entry.state else { return };
+        if running.worker.id() != worker {
+            return;
+        }
         entry.revision += 1;
-        let Some(running) = entry.running().filter(|it| it.worker.id() == worker) else { return };
         match news {
             Some(News::Refined(moment)) => {
                 self.out.json(&Line::refinement(name, &moment));

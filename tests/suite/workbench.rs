@@ -33,18 +33,17 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
 }
 
 #[test]
-fn the_tutorials_scripts_take_the_states_that_it_says() {
+fn the_tutorials_scripts_choose_what_it_says() {
     let (scratch, flag) = (Scratch::new(), repository("examples/flag.c"));
-    let states = blocks("heuristics-tutorial.md", "rhai").into_iter().map(|script| {
+    let first_choices = blocks("heuristics-tutorial.md", "rhai").into_iter().map(|script| {
         scratch.write("mine.rhai", script);
         assert_eq!(scratch.run(&["heuristic", "check", "mine.rhai"]).code, Some(0));
         let ran = scratch.verify(&["--config=value-sliced", "--heuristic=mine.rhai", &flag]);
         ran.assert_verdict("true");
         assert_eq!(ran.stderr, "");
-        ran.result()["states"].as_u64().unwrap()
+        ran.events("refinement")[0]["variables"][0].take()
     });
-    let states: Vec<u64> = states.collect();
-    assert!(states[0] > 100_000 && states[1..].iter().all(|&it| it < 100), "{states:?}");
+    assert_eq!(first_choices.collect::<Vec<_>>(), ["i", "failed", "failed"]);
 }
 
 #[test]

@@ -81,8 +81,10 @@ impl Files {
     pub fn walk(&mut self, difference: &mut Difference) {
         let mut found = BTreeSet::new();
         self.folders.clear();
-        let walk = ignore::WalkBuilder::new(&self.root).require_git(false).build();
-        for entry in walk.flatten() {
+        // As for git, rules from above the tree count only as far up as its repository reaches.
+        let is_in_git = self.root.ancestors().any(|folder| folder.join(".git").exists());
+        let mut walk = ignore::WalkBuilder::new(&self.root);
+        for entry in walk.require_git(is_in_git).parents(is_in_git).build().flatten() {
             if entry.file_type().is_some_and(|it| it.is_dir()) {
                 self.folders.push(entry.into_path());
             } else if matches!(
@@ -104,7 +106,10 @@ impl Files {
             if self.files.contains_key(path) {
                 self.look_at(path, difference);
             } else {
-                difference.has_headers |= Kind::of(path) == Some(Kind::Header);
+                if Kind::of(path) == Some(Kind::Header) {
+                    difference.has_headers = true;
+                    difference.new_headers.push(path.clone());
+                }
                 is_complete &= !path.starts_with(&self.root) || !path.is_file();
             }
         }

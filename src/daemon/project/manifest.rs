@@ -150,7 +150,8 @@ impl Loader<'_> {
         let resolved =
             config.clone().map_or_else(|| Config::load("default"), Ok)?.with(&overrides)?;
         self.read.extend(resolved.files);
-        let flags = Flags::filter(&rule.flags, self.root).map_err(InputError::general)?;
+        let flags = Flags::filter(&rule.flags, self.root)
+            .map_err(|cause| InputError::in_file(self.root.join(MANIFEST), cause))?;
         if let Some(flag) = flags.dropped.first() {
             return Err(InputError::in_file(
                 flag,

@@ -121,9 +121,9 @@ fn a_branch_switch_of_thousands_of_files_comes_out_right() {
 }
 
 fn random_statement(random: &mut fastrand::Rng) -> String {
-    let [x, y] = [(); 2].map(|()| ["a", "b", "c", "unused"][random.usize(..4)]);
+    let [x, y] = [(); 2].map(|()| ["a", "b", "c", "unused", "unused"][random.usize(..5)]);
     let (read, n) = (["a", "b", "c"][random.usize(..3)], random.u8(..4));
-    match random.u8(..9) {
+    match random.u8(..10) {
         0 => format!("{x} = {n};"),
         1 => format!("{x} = ({read} + {n}) & 3;"),
         2 => format!("if (input()) {x} = {n};"),
@@ -131,7 +131,7 @@ fn random_statement(random: &mut fastrand::Rng) -> String {
         4 => format!("p = &{x};"),
         5 => format!("*p = {n};"),
         6 => format!("set(&{y}, {n});"),
-        7 => format!("if ({read} == {n} && a != b) reach_error();"),
+        7 | 8 => format!("if ({read} == {n} && a != b) reach_error();"),
         _ => "// A comment.".to_owned(),
     }
 }

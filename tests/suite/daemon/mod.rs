@@ -11,7 +11,8 @@ const ENDLESS: &str = "void reach_error(void); int input(void);
     int main(void) { for (unsigned long i = 0; input(); i += 2) if (i == 1) reach_error(); }";
 
 /// A script that takes its time, so that a test can act between two refinements.
-const SLOW_SCRIPT: &str = "fn choose(candidates, context) { for i in 0..2000000 { i; } 0 }";
+const SLOW_SCRIPT: &str =
+    "fn choose(candidates, context) { let n = 0; while n < 1000000 { n += 1; } 0 }";
 const QUICK_SCRIPT: &str = "fn choose(candidates, context) { print(`<i>quick</i>`); 0 }";
 
 /// A safe program that takes one refinement for each of its flags.
