@@ -24,6 +24,8 @@ pub enum Name {
     Entry(FunctionId, VariableId),
     /// The contents of an object, or of the heap and the outside memory.
     Memory(Option<ObjectId>),
+    /// Any index of this width. An invariant that mentions it holds for all.
+    Index(u8),
     /// A value that a recursive call hides until it returns.
     Hidden(Term),
     /// A value that exists within one transition only, such as an input.
@@ -142,6 +144,10 @@ impl<'p> Space<'p> {
         let globals = facts.writes.variables.iter().map(VariableId::new);
         let all = self.program[function].parameters.iter().copied().chain(globals);
         if facts.recursive { all.collect() } else { Vec::new() }
+    }
+
+    pub fn index(&mut self, bits: u8) -> Term {
+        self.leaf(Name::Index(bits), bits)
     }
 
     /// A new leaf that stands for a value which a recursive call hides.

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use slicecheck_sdk::domain::Sketch;
 use slicecheck_sdk::ir::{EdgeId, Symbol};
 use slicecheck_smt::{Leaf, Node, Term};
@@ -37,19 +38,15 @@ impl Analysis<'_> {
         Sketch { symbols: symbols.into(), pivot: pivot as u32, width, nonlinear, known }
     }
 
-    /// Extends the precision, and says whether it grew. Interpolants alone would unroll a loop, so
-    /// those that span one also call for invariants.
+    /// Extends the precision, and says whether it grew. Interpolants that unroll a loop also call
+    /// for invariants.
     pub fn learn(&mut self, refutation: &Refutation) -> bool {
         let mut grew = false;
         for edge in self.assumptions(refutation) {
             grew |= self.precision.track(self.space.program, edge);
         }
         grew |= self.add_predicates(&refutation.lessons);
-        let (program, facts) = (self.space.program, self.space.facts);
-        let spans_cycle = refutation.lessons.iter().any(|&Lesson { location, .. }| {
-            facts.is_loop_head(location) || facts.function(program[location].function).recursive
-        });
-        if spans_cycle {
+        if is_unrolling(&self.space, &refutation.lessons) {
             grew |= self.invariants.advance(&mut self.space, &self.precision.all());
         }
         grew || self.try_harder(refutation)
@@ -78,6 +75,15 @@ impl Analysis<'_> {
         let steps = self.path.as_ref().map_or(&[][..], |path| &path.steps);
         refutation.core.iter().map(|&index| steps[index].edge()).collect()
     }
+}
+
+/// Whether a cycle is cut at one location with different predicates in different rounds.
+fn is_unrolling(space: &Space, lessons: &[Lesson]) -> bool {
+    let (program, facts, mut seen) = (space.program, space.facts, FxHashMap::default());
+    lessons.iter().any(|Lesson { location, predicates, .. }| {
+        (facts.is_loop_head(*location) || facts.function(program[*location].function).recursive)
+            && *seen.entry(location).or_insert(predicates) != predicates
+    })
 }
 
 fn symbol(space: &Space, leaf: Term) -> Option<Symbol> {

@@ -7,9 +7,10 @@ use slicecheck_sdk::ir::LocationId;
 use slicecheck_smt::{Answer, Term};
 
 use super::hypothesis::Hypothesis;
+use super::material::material;
 use super::system::{Rule, System};
-use super::template::{Shape, Template, material};
-use super::{Proven, samples};
+use super::template::{Shape, Sources, Template};
+use super::{Proven, arrays, samples};
 use crate::space::Space;
 
 /// A claim that takes longer to prove is given up.
@@ -19,31 +20,59 @@ pub struct Houdini {
     hypotheses: BTreeMap<LocationId, Hypothesis>,
     /// What each hypothesis claims at present.
     claims: BTreeMap<LocationId, Vec<Term>>,
+    /// The same, with what the claims about all indexes say about those at hand.
+    facts: BTreeMap<LocationId, Vec<Term>>,
     /// The indexes of the rules that are not known to keep the claims.
     pending: BTreeSet<usize>,
 }
 
 impl Houdini {
-    /// `None` if concrete runs show that the shape has nothing to add.
-    pub fn new(space: &mut Space, system: &System, shape: Shape, hints: &[Term]) -> Option<Self> {
+    /// `None` if the shape has nothing to add to the linear one.
+    pub fn new(
+        space: &mut Space,
+        system: &System,
+        proven: &Proven,
+        shape: Shape,
+        hints: &[Term],
+    ) -> Option<Self> {
         let (program, material) = (space.program, material(space, system));
         let locations: BTreeSet<LocationId> = system.rules.iter().map(|rule| rule.to).collect();
         let hypothesis = |location: LocationId| {
-            let sources = (system, &material[program[location].function.index()]);
+            let material = &material[program[location].function.index()];
+            let proven = proven.get(&location).map_or(&[][..], Vec::as_slice);
             let template = match space.facts.is_error(program, location) {
                 true => Template::default(),
-                false => Template::new(space, sources, location, hints),
+                false => Template::new(
+                    space,
+                    location,
+                    shape,
+                    &Sources { system, material, hints, proven },
+                ),
             };
             (location, Hypothesis::new(template, shape))
         };
-        let mut hypotheses: BTreeMap<_, _> = locations.into_iter().map(hypothesis).collect();
+        let mut hypotheses: BTreeMap<_, _> = locations.iter().copied().map(hypothesis).collect();
+        let needs_guards = !matches!(shape, Shape::Linear | Shape::Quadratic);
+        if needs_guards && hypotheses.values().all(|it| it.template.guards.is_empty()) {
+            return None;
+        }
         samples::observe_runs(space, &mut hypotheses);
         if shape == Shape::Quadratic && !hypotheses.values().any(Hypothesis::has_products) {
             return None;
         }
-        let claims =
-            hypotheses.iter().map(|(&at, it)| (at, it.conditions(space.terms()))).collect();
-        Some(Houdini { hypotheses, claims, pending: (0..system.rules.len()).collect() })
+        let (claims, facts) = Default::default();
+        let mut search =
+            Houdini { hypotheses, claims, facts, pending: (0..system.rules.len()).collect() };
+        locations.into_iter().for_each(|location| search.restate(space, location));
+        Some(search)
+    }
+
+    fn restate(&mut self, space: &mut Space, location: LocationId) {
+        let hypothesis = &self.hypotheses[&location];
+        let claims = hypothesis.conditions(space.terms());
+        let instances = arrays::instances(space, &claims, &hypothesis.template.indexes);
+        self.facts.insert(location, space.conjuncts(&[&claims[..], &instances].concat()));
+        self.claims.insert(location, claims);
     }
 
     /// Works until the deadline, and says whether the claims are invariants by then.
@@ -63,7 +92,7 @@ impl Houdini {
                 self.pending.remove(&index);
                 continue;
             }
-            self.claims.insert(to, self.hypotheses[&to].conditions(space.terms()));
+            self.restate(space, to);
             // A weaker hypothesis may state what a stronger one left unsaid, so all ways in count.
             let meets = |rule: &Rule| rule.from == to || rule.to == to || rule.exit == Some(to);
             self.pending.extend((0..).zip(&system.rules).filter(|it| meets(it.1)).map(|it| it.0));
@@ -72,13 +101,13 @@ impl Houdini {
     }
 
     pub fn into_invariants(self) -> impl Iterator<Item = (LocationId, Vec<Term>)> {
-        self.claims.into_iter()
+        self.facts.into_iter()
     }
 
     /// Whether a rule keeps the claims at its end. If not, the hypothesis there is weakened.
     fn is_kept(&mut self, space: &mut Space, rule: &mut Rule, proven: &Proven) -> bool {
         let known = |at: LocationId| -> Vec<Term> {
-            [self.claims.get(&at), proven.get(&at)]
+            [self.facts.get(&at), proven.get(&at)]
                 .into_iter()
                 .flatten()
                 .flatten()

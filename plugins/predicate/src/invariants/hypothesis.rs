@@ -7,9 +7,9 @@ use super::bounds::Ranges;
 use super::equalities::Equalities;
 use super::template::{Shape, Template};
 
-/// What the states have in common in which an atom has an outcome, or all states.
+/// What the states have in common in which a condition holds.
 struct Case {
-    guard: Option<(usize, bool)>,
+    guard: Term,
     /// `None` until there is such a state.
     ranges: Option<Ranges>,
     equalities: Equalities,
@@ -28,15 +28,13 @@ pub struct Hypothesis {
 impl Hypothesis {
     /// That no execution gets here.
     pub fn new(template: Template, shape: Shape) -> Self {
-        let splits = template.splits.iter().filter(|_| shape == Shape::Cases);
-        let guards = splits.flat_map(|&atom| [Some((atom, false)), Some((atom, true))]);
         let case = |guard| Case {
             guard,
             ranges: None,
             equalities: Equalities::new(template.features.len(), shape == Shape::Quadratic),
             outcomes: vec![[false; 2]; template.atoms.len()],
         };
-        let cases = [None].into_iter().chain(guards).map(case).collect();
+        let cases = [Term::TRUE].iter().chain(&template.guards).copied().map(case).collect();
         Hypothesis { template, cases, given_up: FxHashSet::default() }
     }
 
@@ -46,11 +44,9 @@ impl Hypothesis {
         let (values, truths) = values.split_at(template.features.len());
         let numbers: Vec<i128> =
             template.features.iter().zip(values).map(|(it, &bits)| it.number(bits)).collect();
-        let applies = |case: &&mut Case| {
-            case.guard.is_none_or(|(atom, holds)| truths[atom] == u128::from(holds))
-        };
-        for case in cases.iter_mut().filter(applies) {
-            let longest = if case.guard.is_some() { 2 } else { usize::MAX };
+        let (truths, guards) = truths.split_at(template.atoms.len());
+        for (case, _) in cases.iter_mut().zip([1].iter().chain(guards)).filter(|it| *it.1 == 1) {
+            let longest = if case.guard == Term::TRUE { usize::MAX } else { 2 };
             match &mut case.ranges {
                 Some(ranges) => ranges.observe(template, &numbers, widens),
                 None => case.ranges = Some(Ranges::of(template, longest, &numbers)),
@@ -83,9 +79,8 @@ impl Hypothesis {
     pub fn conditions(&self, terms: &mut Terms) -> Vec<Term> {
         let always: FxHashSet<Term> = self.claims(terms, &self.cases[0]).into_iter().collect();
         let mut conditions = Vec::from_iter(always.iter().copied());
-        for case in self.cases.iter().filter(|_| !always.contains(&Term::FALSE)) {
-            let Some((atom, holds)) = case.guard else { continue };
-            let guard = self.literal(terms, atom, holds);
+        for case in self.cases[1..].iter().filter(|_| !always.contains(&Term::FALSE)) {
+            let guard = case.guard;
             let claims = self.claims(terms, case).into_iter().filter(|it| !always.contains(it));
             for claim in claims.filter(|_| !always.contains(&guard)) {
                 conditions.push(terms.implication(guard, claim));
@@ -103,14 +98,9 @@ impl Hypothesis {
         ranges.conditions(terms, &self.template, &mut claims);
         let features = &self.template.features;
         case.equalities.conditions(terms, features, |it| ranges.is_narrow(it), &mut claims);
-        for (atom, &[fails, holds]) in case.outcomes.iter().enumerate() {
-            claims.extend((fails != holds).then(|| self.literal(terms, atom, holds)));
+        for (&atom, &[fails, holds]) in self.template.atoms.iter().zip(&case.outcomes) {
+            claims.extend((fails != holds).then(|| if holds { atom } else { terms.not(atom) }));
         }
         claims
-    }
-
-    fn literal(&self, terms: &mut Terms, atom: usize, holds: bool) -> Term {
-        let atom = self.template.atoms[atom];
-        if holds { atom } else { terms.not(atom) }
     }
 }

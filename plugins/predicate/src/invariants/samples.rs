@@ -64,6 +64,9 @@ pub fn observe_runs(space: &Space, hypotheses: &mut BTreeMap<LocationId, Hypothe
     let mut run = Run { space, machine: Machine::new(space.program), dice, entries: Vec::new() };
     let (mut steps, mut totals) = (0, FxHashMap::<LocationId, usize>::default());
     for number in 0..RUNS {
+        if steps == STEPS {
+            break;
+        }
         run.restart([2, 4, 12][number % 3]);
         let mut visits = FxHashMap::<LocationId, usize>::default();
         for _ in 0..STEPS_PER_RUN.min(STEPS - steps) {
@@ -133,6 +136,7 @@ impl Run<'_> {
                 let mut values = self.entries.last().into_iter().flatten();
                 values.find(|it| it.0 == variable).map_or(0, |it| it.1)
             }
+            (_, Some(Name::Index(_))) => self.dice.random.u128(..8) & term.unsigned().mask(),
             (Node::Leaf(Leaf::Read(_, index)), Some(Name::Memory(object))) => {
                 let start = object.map_or(0, |object| self.machine.layout().address(object));
                 let address = start.wrapping_add(self.value(index, known) as u64);

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
-use slicecheck_sdk::ir::{BinaryOp, ExprKind, LocationId, Op, Type, VariableId};
-use slicecheck_smt::{Leaf, Node, Term, Terms};
+use slicecheck_sdk::ir::{BinaryOp, LocationId, Type, VariableId};
+use slicecheck_smt::{Answer, Node, Term, Terms};
 
+use super::arrays;
+use super::material::{Material, atoms_in, is_candidate};
 use super::system::System;
 use crate::space::{Name, Space, is_nonlinear};
 
@@ -17,8 +19,8 @@ const MOST_SPLITS: usize = 10;
 const MOST_PAIRED: usize = 8;
 /// A combination of a condition and a feature is tried if there are at most this many.
 const MOST_COMBINATIONS: usize = 60;
-/// A larger condition is no candidate.
-const LARGEST_ATOM: usize = 60;
+/// Cases are told apart by the value of a feature if it has no more than this many.
+const MOST_VALUES: usize = 12;
 
 /// A kind of invariant.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +31,10 @@ pub enum Shape {
     Quadratic,
     /// A linear one for each outcome of some conditions.
     Cases,
+    /// A linear one for each value of the features that have only a few.
+    Values,
+    /// That a condition holds for all elements of arrays in a range of indexes.
+    Arrays,
 }
 
 /// An integer that invariants speak of: a variable, or something that conditions compute.
@@ -67,98 +73,59 @@ pub struct Template {
     pub forms: Vec<(Form, Vec<i128>)>,
     /// Conditions that may always hold, or never.
     pub atoms: Vec<Term>,
-    /// The indexes of the atoms by which cases are told apart.
-    pub splits: Vec<usize>,
+    /// The conditions that each have a case of their own.
+    pub guards: Vec<Term>,
+    /// The variables at which to apply what holds for all indexes.
+    pub indexes: Vec<Term>,
 }
 
-/// What all locations of a function draw on.
-#[derive(Default)]
-pub struct Material {
-    atoms: Vec<Term>,
-    constants: BTreeSet<i128>,
-}
-
-/// By function.
-pub fn material(space: &mut Space, system: &System) -> Vec<Material> {
-    let program = space.program;
-    let mut all: Vec<Material> = program.function_ids().map(|_| Material::default()).collect();
-    for edge in space.facts.slice.iter().map(|index| &program.edges[index]) {
-        let material = &mut all[program[edge.from].function.index()];
-        if let Op::Assume { condition, .. } = edge.op {
-            let condition = space.encoder.value(&mut space.encoder.arbitrary(), condition);
-            material.atoms.extend(atoms_in(space, &[condition]));
-        }
-        edge.op.for_each_expr(|expr| {
-            program.walk(expr, &mut |node| match (program[node].kind, program[node].ty) {
-                (ExprKind::Constant(bits), ty) if !ty.is_float() && ty.bits <= 64 => {
-                    material.constants.insert(ty.sign_extend(bits));
-                }
-                _ => {}
-            });
-        });
-    }
-    for rule in &system.rules {
-        all[program[rule.from].function.index()]
-            .atoms
-            .extend(atoms_in(space, &rule.transition.arcs));
-    }
-    all
-}
-
-/// The comparisons in some conditions that could be predicates.
-fn atoms_in(space: &mut Space, conditions: &[Term]) -> Vec<Term> {
-    let mut atoms = space.terms().cone(conditions);
-    atoms.retain(|&term| match space.terms().node(term) {
-        Node::Binary(op, ..) => op.is_comparison() && is_candidate(space, term),
-        Node::Leaf(_) | Node::Extract(..) => term.bits() == 1 && is_candidate(space, term),
-        _ => false,
-    });
-    atoms
-}
-
-fn is_candidate(space: &mut Space, term: Term) -> bool {
-    space.is_lasting(term) && space.terms().cone(&[term]).len() <= LARGEST_ATOM
+/// All that a template is made from.
+pub struct Sources<'a> {
+    pub system: &'a System,
+    pub material: &'a Material,
+    /// The predicates of interpolants.
+    pub hints: &'a [Term],
+    /// The invariant that the location has already.
+    pub proven: &'a [Term],
 }
 
 impl Template {
-    pub fn new(
-        space: &mut Space,
-        (system, material): (&System, &Material),
-        location: LocationId,
-        hints: &[Term],
-    ) -> Template {
+    pub fn new(space: &mut Space, location: LocationId, shape: Shape, sources: &Sources) -> Self {
         let (names, features) = variables(space, location);
-        let mut template = Template { features, ..Template::default() };
-        let (mut near, mut assertions) = (Vec::new(), Vec::new());
-        for rule in system.rules.iter().filter(|rule| rule.from == location) {
-            near.extend(atoms_in(space, &rule.transition.arcs));
-            if space.facts.is_error(space.program, rule.to) {
-                let failure = space.all(rule.transition.conditions.iter().copied());
-                assertions.extend(Some(failure).filter(|&it| is_candidate(space, it)));
-            }
-        }
-        let mut seen = FxHashSet::default();
-        let mut usable = |space: &mut Space, atoms: &[Term]| {
-            let mut atoms: Vec<Term> =
-                atoms.iter().map(|&atom| space.terms().negated(atom).unwrap_or(atom)).collect();
-            let is_in_scope = |name: &Name| matches!(name, Name::Memory(_)) || names.contains(name);
-            atoms.retain(|&atom| space.names(atom).iter().all(is_in_scope) && seen.insert(atom));
-            atoms
+        let is_in_scope = |space: &mut Space, term: Term| {
+            let is_known = |name: &Name| {
+                matches!(name, Name::Memory(_) | Name::Index(_)) || names.contains(name)
+            };
+            space.names(term).iter().all(is_known)
         };
-        let (near, far) = (usable(space, &near), usable(space, &material.atoms));
-        let (assertions, hints) = (usable(space, &assertions), usable(space, hints));
-        let conditions: Vec<Term> = near.iter().chain(&far).copied().take(MOST_ATOMS).collect();
-        template.atoms = conditions.clone();
+        if shape == Shape::Arrays {
+            return arrays::template(space, sources.material, &is_in_scope);
+        }
+        let (near, assertions) = conditions_ahead(space, sources.system, location);
+        let mut seen = FxHashSet::default();
+        let [near, far, assertions, hints] =
+            [&near, &sources.material.atoms, &assertions, sources.hints].map(|atoms| {
+                let mut atoms: Vec<Term> =
+                    atoms.iter().map(|&atom| space.terms().negated(atom).unwrap_or(atom)).collect();
+                atoms.retain(|&atom| is_in_scope(space, atom) && seen.insert(atom));
+                atoms
+            });
+        let mut template = Template { features, ..Template::default() };
+        template.atoms = near.iter().chain(&far).copied().take(MOST_ATOMS).collect();
+        template.add_forms(space, &sources.material.constants);
         template.atoms.extend(assertions.into_iter().chain(hints).take(MOST_ATOMS / 2));
-        template.add_forms(space.terms(), &conditions, &material.constants);
-        template.add_splits(space.terms(), near.len().min(conditions.len()), conditions.len());
+        match shape {
+            Shape::Cases => template.split_by_conditions(space.terms(), &near, &far),
+            Shape::Values => template.split_by_values(space, sources.proven),
+            _ => {}
+        }
         template
     }
 
-    fn add_forms(&mut self, terms: &mut Terms, conditions: &[Term], constants: &BTreeSet<i128>) {
+    fn add_forms(&mut self, space: &mut Space, constants: &BTreeSet<i128>) {
         let most = self.features.len() + MOST_DERIVED_FEATURES;
         let compared: Vec<(Form, i128)> =
-            conditions.iter().filter_map(|&it| self.form_of(terms, it, most)).collect();
+            self.atoms.clone().into_iter().filter_map(|it| self.form_of(space, it, most)).collect();
         let count = self.features.len();
         let mut relations: BTreeMap<Form, Vec<i128>> = BTreeMap::new();
         let mut relate = |form: Form, constant: i128| {
@@ -188,11 +155,12 @@ impl Template {
         self.forms.extend(relations.into_iter().map(|(form, limits)| (form, thresholds(limits))));
     }
 
-    /// The sum that a comparison bounds, and its bound but for the sign.
-    fn form_of(&mut self, terms: &mut Terms, atom: Term, most: usize) -> Option<(Form, i128)> {
-        let Node::Binary(op @ (BinaryOp::Lt | BinaryOp::Eq), ty, a, b) = terms.node(atom) else {
-            return None;
-        };
+    /// The sum that a comparison bounds, and its bound but for the sign. Its parts become features,
+    /// up to `most` of them.
+    fn form_of(&mut self, space: &mut Space, atom: Term, most: usize) -> Option<(Form, i128)> {
+        let is_on_heap = space.names(atom).contains(&Name::Memory(None));
+        let terms = space.terms();
+        let Node::Binary(op, ty, a, b) = terms.node(atom) else { return None };
         let difference = (!ty.is_float() && ty.bits <= 64).then(|| terms.subtract(a, b))?;
         let (sum, mut form) = (terms.linear(difference), Form::new());
         for (part, factor) in sum.parts {
@@ -201,14 +169,13 @@ impl Template {
                 (_, Some(inner)) => Feature::new(inner, false),
                 _ => Feature::new(part, ty.is_signed() || op == BinaryOp::Eq),
             };
-            let known = self.features.iter().position(|it| it.term == feature.term);
-            let is_plain =
-                !matches!(terms.node(feature.term), Node::Ite(..) | Node::Leaf(Leaf::Variable(_)));
-            if known.is_none()
-                && is_plain
-                && !is_nonlinear(terms, &[part])
-                && self.features.len() < most
-            {
+            let is_telling = match terms.node(feature.term) {
+                Node::Ite(..) => false,
+                Node::Leaf(_) => op == BinaryOp::Lt || !b.is_constant(),
+                _ => op == BinaryOp::Lt && !is_nonlinear(terms, &[part]),
+            };
+            let is_new = self.features.iter().all(|it| it.term != feature.term);
+            if is_new && is_telling && !is_on_heap && self.features.len() < most {
                 self.features.push(feature);
             }
             let index = self.features.iter().position(|it| it.term == feature.term)?;
@@ -219,26 +186,62 @@ impl Template {
 
     /// The conditions just ahead come first, then the signs of the features, which tell whether a
     /// loop runs at all, then the other conditions.
-    fn add_splits(&mut self, terms: &mut Terms, near: usize, conditions: usize) {
-        self.splits.extend(0..near.min(MOST_SPLITS / 2 + 1));
-        for &Feature { term, ty } in self.features.iter().take(MOST_PAIRED) {
+    fn split_by_conditions(&mut self, terms: &mut Terms, near: &[Term], far: &[Term]) {
+        let sign = |&Feature { term, ty }: &Feature| {
             let one = terms.number(ty.bits, 1);
-            let sign = terms.binary(BinaryOp::Lt, ty, term, one);
-            if ty.bits > 1 && !self.atoms.contains(&sign) {
-                self.atoms.push(sign);
+            terms.binary(BinaryOp::Lt, ty, term, one)
+        };
+        let signs: Vec<Term> = self.features.iter().take(MOST_PAIRED).map(sign).collect();
+        let (nearest, near) = near.split_at(near.len().min(MOST_SPLITS / 2 + 1));
+        for split in [nearest, &signs, near, far].concat() {
+            if self.guards.len() < 2 * MOST_SPLITS && !self.guards.contains(&split) {
+                self.guards.extend([split, terms.not(split)]);
             }
-            let index = self.atoms.iter().position(|&atom| atom == sign);
-            self.splits.extend(index.filter(|index| !self.splits.contains(index)));
         }
-        let others: Vec<usize> = (0..conditions).filter(|it| !self.splits.contains(it)).collect();
-        self.splits.extend(others);
-        self.splits.truncate(MOST_SPLITS);
     }
 
-    /// The terms whose values make up an observation: the features, then the atoms.
-    pub fn probes(&self) -> impl Iterator<Item = Term> {
-        self.features.iter().map(|feature| feature.term).chain(self.atoms.iter().copied())
+    fn split_by_values(&mut self, space: &mut Space, proven: &[Term]) {
+        for Feature { term, .. } in self.features.clone() {
+            let (mut others, mut guards) = (proven.to_vec(), Vec::new());
+            others.retain(|&fact| space.names(fact) == space.names(term));
+            while guards.len() <= MOST_VALUES
+                && let Answer::Sat(mut model) = space.solve(&others)
+            {
+                let value = model.value(space.terms(), term);
+                let value = space.terms().number(term.bits(), value);
+                let guard = space.terms().equal(term, value);
+                others.push(space.terms().not(guard));
+                guards.push(guard);
+            }
+            // Two values are told apart by the feature's sign, or by a condition.
+            if (3..=MOST_VALUES).contains(&guards.len()) && self.guards.len() < 2 * MOST_SPLITS {
+                self.guards.extend(guards);
+            }
+        }
     }
+
+    /// The terms whose values make up an observation: the features, the atoms and the guards.
+    pub fn probes(&self) -> impl Iterator<Item = Term> {
+        let features = self.features.iter().map(|feature| feature.term);
+        features.chain(self.atoms.iter().chain(&self.guards).copied())
+    }
+}
+
+/// The comparisons up to the next cut points, and the conditions under which those are errors.
+fn conditions_ahead(
+    space: &mut Space,
+    system: &System,
+    from: LocationId,
+) -> (Vec<Term>, Vec<Term>) {
+    let (mut atoms, mut failures) = (Vec::new(), Vec::new());
+    for rule in system.rules.iter().filter(|rule| rule.from == from) {
+        atoms.extend(atoms_in(space, &rule.transition.arcs));
+        if space.facts.is_error(space.program, rule.to) {
+            let failure = space.all(rule.transition.conditions.iter().copied());
+            failures.extend(Some(failure).filter(|&it| is_candidate(space, it)));
+        }
+    }
+    (atoms, failures)
 }
 
 /// The values that matter at a location, and the integers among them.
@@ -259,7 +262,7 @@ fn variables(space: &mut Space, location: LocationId) -> (FxHashSet<Name>, Vec<F
         values.extend(Some(value).filter(|it| !values.contains(it)));
     }
     let names = values.iter().filter_map(|value| space.name(value.0)).collect();
-    values.retain(|(_, ty)| !ty.is_float() && ty.bits <= 64);
+    values.retain(|(_, ty)| !ty.is_float() && !ty.is_pointer() && ty.bits <= 64);
     let features = values.into_iter().map(|(term, ty)| Feature::new(term, ty.is_signed()));
     (names, features.take(MOST_FEATURES).collect())
 }

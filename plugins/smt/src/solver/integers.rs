@@ -8,7 +8,7 @@ use z3::{Params, SatResult};
 
 use super::circuit::Circuit;
 use super::{Assignment, Limit, Outcome, QUERIES_PER_SOLVER, backend};
-use crate::{Node, Term, Terms};
+use crate::{Leaf, Node, Term, Terms};
 
 /// Z3's own measure of the work that a query may take: a few tenths of a second.
 const EFFORT: u32 = 600_000;
@@ -23,14 +23,19 @@ pub(super) struct Integers {
     pub core: Vec<Term>,
 }
 
-/// Whether a query computes in a way that circuits are poor at, and in none that integers can't.
+/// Whether a query computes in a way that circuits are poor at, and has none of the addresses,
+/// floats and pieced-together values that integers are poor at.
 fn is_arithmetic(terms: &Terms, cone: &[Term]) -> bool {
     let computes = |&term: &Term| match terms.node(term) {
         Node::Binary(BinaryOp::Add, .., b) => !b.is_constant(),
         Node::Binary(BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem, ..) => true,
         _ => false,
     };
-    let fits = |&term: &Term| term.bits() <= 64 && !terms.node(term).is_float();
+    let fits = |&term: &Term| match terms.node(term) {
+        Node::Leaf(Leaf::Base(_)) => false,
+        Node::Concat(high, low, _) if !high.is_constant() && !low.is_constant() => false,
+        node => term.bits() <= 64 && !node.is_float(),
+    };
     cone.iter().any(computes) && cone.iter().all(fits)
 }
 
