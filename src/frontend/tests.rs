@@ -28,7 +28,7 @@ const PROGRAM: &str = r#"
 fn check(text: Vec<u8>) -> bool {
     let lines = text.split(|&byte| byte == b'\n').count() as u32;
     let request = Request { files: vec![SourceFile::default()], ..Request::default() };
-    let unit = Unit::parse(Path::new("a.c"), text, false);
+    let unit = Unit::parse(Path::new("a.c"), text, Some(PROGRAM.as_bytes()));
     match unit.and_then(|unit| lower::translate(&request, vec![unit])) {
         Ok(lowered) => crate::program::prepare(lowered.program).program.targets.len() == 1,
         Err(error) => {

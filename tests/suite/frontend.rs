@@ -61,6 +61,17 @@ fn positions_are_physical_whatever_the_encoding_and_the_line_markers() {
 }
 
 #[test]
+fn columns_survive_macros_and_comments() {
+    let line = "  if (x  ==  TEN /* ten */) assert(x < TEN);   else  reach_error();";
+    let ran = verify(&format!(
+        "#include <assert.h>\n#define TEN (5 + 5)\nint main(int x) {{\n{line}\n}}"
+    ));
+    for (index, name) in ["assert", "reach_error"].iter().enumerate() {
+        assert_eq!(ran.result()["targets"][index]["place"]["column"], line.find(name).unwrap() + 1);
+    }
+}
+
+#[test]
 fn faults_are_refused_with_their_place_and_cause() {
     for (program, place, cause) in [
         ("", "a.c:", "`main` is not defined"),

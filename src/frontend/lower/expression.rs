@@ -176,7 +176,7 @@ impl Lowerer<'_> {
                     && self.symbols[id].definition.is_none()
                 {
                     self.unsupported(&format!(
-                        "the address of `{name}`, which is weak and undefined,"
+                        "the address of `{name}`, which is weak and undefined"
                     ));
                 }
                 let address = match self.types.signature(self.symbols[id].ty) {

@@ -71,7 +71,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn unsupported(&mut self, construct: &str) {
-        self.emit(Op::Unsupported { reason: format!("{construct} is not modelled").into() });
+        self.emit(Op::Unsupported { reason: construct.into() });
     }
 
     pub(super) fn approximate(&mut self, construct: &str) {

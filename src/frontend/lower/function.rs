@@ -235,7 +235,7 @@ impl<'a> Lowerer<'a> {
         let Symbol { ty, ref name, .. } = self.symbols[id];
         let (name, signature) = (name.clone(), self.signature_of(ty)?);
         if !signature.prototyped && self.is_open() && !self.is_forbidden(id) {
-            self.unsupported(&format!("a pointer to `{name}`, which has no prototype,"));
+            self.unsupported(&format!("a pointer to `{name}`, which has no prototype"));
         }
         arguments.extend(self.body.variadic.map(|expr| Value { ty: CType::VOID_POINTER, expr }));
         let result = self.call_symbol(id, ty, &arguments, Need::Value)?;

@@ -5,6 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::literal;
+use crate::input::InputError;
 
 /// A place in one of a unit's files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +14,7 @@ pub struct Place {
     pub file: usize,
     pub line: u32,
     pub column: u32,
-    /// Whether it lies in a system header, or in a macro from one.
+    /// Whether it lies in a system header.
     pub system: bool,
 }
 
@@ -55,6 +56,10 @@ impl Lines {
         let (first, marked) = self.markers[self.markers.partition_point(|m| m.0 <= index) - 1];
         let line = marked.line.saturating_add((index - first) as u32);
         Place { line, column: offset as u32 - self.starts[index] + 1, ..marked }
+    }
+
+    pub fn error(&self, place: Place, message: String) -> InputError {
+        InputError::at(&self.files[place.file], place.line, place.column, message)
     }
 
     fn line_index(&self, offset: usize) -> usize {

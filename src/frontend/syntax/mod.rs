@@ -1,6 +1,7 @@
 //! From a file to syntax trees: preprocess, tokenise, bridge to lang-c, parse.
 
 mod bridge;
+mod columns;
 mod lexer;
 mod limits;
 mod lines;
@@ -71,6 +72,8 @@ pub struct Unit {
     pub origins: Rc<Origins>,
     tokens: Tokens,
     lines: Lines,
+    /// By token, its column before preprocessing; 0 or missing where `lines` knows best.
+    columns: Vec<u32>,
     packing: Packing,
     typedef_words: TypedefWords,
 }
@@ -80,23 +83,25 @@ impl Unit {
     pub fn read(file: &SourceFile, data_model: DataModel) -> Result<Unit, InputError> {
         let text = input::normalise(&file.path, input::read_bytes(&file.path)?)?;
         if preprocess::is_needed(file, &text) {
-            Unit::parse(&file.path, preprocess::run(file, &text, data_model)?, true)
+            Unit::parse(&file.path, preprocess::run(file, &text, data_model)?, Some(&text))
         } else {
-            Unit::parse(&file.path, text, false)
+            Unit::parse(&file.path, text, None)
         }
     }
 
-    /// Parses a text without macros. Its line markers count only if it is `preprocessed` by us.
-    pub fn parse(path: &Path, text: Vec<u8>, preprocessed: bool) -> Result<Unit, InputError> {
-        let mut lines = Lines::new(path, &text, preprocessed);
+    /// Parses a text without macros. Its line markers count only if we made it from an `original`.
+    pub fn parse(path: &Path, text: Vec<u8>, original: Option<&[u8]>) -> Result<Unit, InputError> {
+        let mut lines = Lines::new(path, &text, original.is_some());
         let mut packing = Packing::default();
         let tokens = lexer::tokenise(text, &mut lines, &mut packing)
             .and_then(|tokens| limits::check(&tokens).map(|()| tokens))
-            .map_err(|(offset, message)| error_at(&lines, offset, message))?;
+            .map_err(|(offset, message)| lines.error(lines.place(offset), message))?;
+        let columns = original.map_or(Vec::new(), |text| columns::recover(&tokens, &lines, text));
         let typedef_words = bridge::typedef_words(&tokens);
         let (text, origins) = Bridge::new(&tokens, &typedef_words).outline();
         let origins = Rc::new(origins);
-        let mut unit = Unit { outline: vec![], origins, tokens, lines, packing, typedef_words };
+        let mut unit =
+            Unit { outline: vec![], origins, tokens, lines, columns, packing, typedef_words };
         unit.outline = unit.run_parser(text, &unit.origins)?;
         Ok(unit)
     }
@@ -153,11 +158,13 @@ impl Unit {
     }
 
     pub fn place(&self, token: TokenIndex) -> Place {
-        self.lines.place(self.tokens.offset(token))
+        let place = self.lines.place(self.tokens.offset(token));
+        let recovered = self.columns.get(token).copied().filter(|&column| column != 0);
+        Place { column: recovered.unwrap_or(place.column), ..place }
     }
 
     pub fn error(&self, token: TokenIndex, message: impl Into<String>) -> InputError {
-        error_at(&self.lines, self.tokens.offset(token), message.into())
+        self.lines.error(self.place(token), message.into())
     }
 
     fn run_parser(
@@ -188,9 +195,4 @@ impl Unit {
         };
         self.error(token, message)
     }
-}
-
-fn error_at(lines: &Lines, offset: usize, message: String) -> InputError {
-    let place = lines.place(offset);
-    InputError::at(&lines.files[place.file], place.line, place.column, message)
 }

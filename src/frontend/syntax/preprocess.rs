@@ -61,7 +61,7 @@ pub(super) fn run(
     };
 
     let mut command = Command::new("cc");
-    command.args(["-E", "-w", "-fdiagnostics-color=never", "-x", "c"]);
+    command.args(["-E", "-w", "-fdiagnostics-color=never", "-ftrack-macro-expansion=0", "-x", "c"]);
     // Without its macros, `isdigit` is a call with a model, not a look-up in a table.
     command.arg("-D__NO_CTYPE");
     command.arg(if data_model == DataModel::Ilp32 { "-m32" } else { "-m64" }).args(&file.flags);

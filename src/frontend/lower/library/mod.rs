@@ -49,7 +49,7 @@ const COMPUTING_HEADERS: &str = "cmathcalls.h ctype.h fenv.h fnmatch.h inet.h in
 const ASKING_OUTSIDE: &str = "getenv secure_getenv mkstemp mkdtemp realpath system";
 
 pub(super) fn unit() -> Outcome<Unit> {
-    Unit::parse(Path::new("<library>"), SOURCES.concat().into_bytes(), false)
+    Unit::parse(Path::new("<library>"), SOURCES.concat().into_bytes(), None)
 }
 
 /// A call of a function that may have a model.

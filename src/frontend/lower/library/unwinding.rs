@@ -92,7 +92,7 @@ impl Lowerer<'_> {
             std::mem::take(&mut self.deferred.unwinding);
         let Some(flight) = flight else {
             for landing in landings {
-                let reason = "a `setjmp` for unknown code to jump to is not modelled".into();
+                let reason = "a `setjmp` for unknown code to jump to".into();
                 self.builder[landing.first_return].op = Op::Unsupported { reason };
             }
             return;
