@@ -1,6 +1,6 @@
 // For event-condition-action systems, whose variables all have one domain type. Only the failing
 // condition counts: state variables that are seldom assigned take few values, and the input is
-// new in every round.
+// new in every round. Among equals, the error's own guard goes first, and then the earliest.
 
 import "common" as common;
 
@@ -13,5 +13,5 @@ fn score(candidate, context) {
         assignments += variable.assignments;
     }
     let rank = common::domain_rank(candidate, context);
-    [rank, reads_input, !condition.in_target_guard, assignments, candidate.length]
+    [rank, reads_input, assignments, !condition.in_target_guard, candidate.length]
 }

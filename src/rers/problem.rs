@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::input::InputError;
+use crate::frontend::defines_function;
+use crate::input::{self, InputError};
 use crate::task::is_c_file;
 
 /// One problem of the challenge.
@@ -40,35 +41,46 @@ fn files_below(folder: &Path, depth: Option<usize>) -> Result<Vec<PathBuf>, Inpu
     Ok(paths)
 }
 
+fn mains_and_parts(files: Vec<PathBuf>) -> Result<(Vec<PathBuf>, Vec<PathBuf>), InputError> {
+    let (mut mains, mut parts) = (Vec::new(), Vec::new());
+    for file in files {
+        let text = input::normalise(&file, input::read_bytes(&file)?)?;
+        let kind = if defines_function(&text, "main") { &mut mains } else { &mut parts };
+        kind.push(file);
+    }
+    Ok((mains, parts))
+}
+
 impl Problem {
-    /// The problems in these files and folders, by rising number. Files that are named like problems
-    /// with different numbers are different problems; otherwise all named files make up one.
+    /// The problems in these files and folders, by rising number. Each file that defines `main` is
+    /// one. If only one of the named files does, the others are all parts of it.
     pub fn find(paths: &[PathBuf]) -> Result<Vec<Problem>, InputError> {
         let (folders, named): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|it| it.is_dir());
-        let mut problems = Problem::among(&named);
-        let is_numbered = |problem: &Problem| problem.name.parse::<u64>().is_ok();
-        if !problems.iter().all(is_numbered) {
-            problems = vec![Problem::of(named)];
-        }
+        let (mains, parts) = mains_and_parts(named)?;
+        let mut problems = match mains.len() {
+            0 if parts.is_empty() => Vec::new(),
+            0 | 1 => vec![Problem::of([mains, parts].concat())],
+            _ => Problem::each_with_its_parts((mains, parts)),
+        };
         for folder in folders {
             let mut files = files_below(&folder, None)?;
             files.retain(|path| is_c_file(path));
-            if files.is_empty() {
-                return Err(InputError::in_file(folder, "the folder holds no C file"));
+            let found = Problem::each_with_its_parts(mains_and_parts(files)?);
+            if found.is_empty() {
+                return Err(InputError::in_file(folder, "no C file in the folder defines `main`"));
             }
-            problems.extend(Problem::among(&files));
+            problems.extend(found);
         }
         problems.sort_by_key(|problem| problem.name.parse::<u64>().ok());
         Ok(problems)
     }
 
-    fn among(files: &[PathBuf]) -> Vec<Problem> {
-        let mains = files.iter().filter(|file| !files.iter().any(|main| is_part_of(file, main)));
+    fn each_with_its_parts((mains, parts): (Vec<PathBuf>, Vec<PathBuf>)) -> Vec<Problem> {
         let with_parts = |main: &PathBuf| {
-            let parts = files.iter().filter(|part| is_part_of(part, main));
+            let parts = parts.iter().filter(|part| is_part_of(part, main));
             Problem::of(std::iter::once(main).chain(parts).cloned().collect())
         };
-        mains.map(with_parts).collect()
+        mains.iter().map(with_parts).collect()
     }
 
     fn of(files: Vec<PathBuf>) -> Problem {
@@ -78,7 +90,7 @@ impl Problem {
     }
 
     /// Its file of formulas in a folder, or beside it: the one named `constraints*.txt` or
-    /// `properties*.txt`, or of several the one that ends in the problem's number.
+    /// `properties*.txt`, or where there is a choice the one that ends in its number.
     pub fn formulas(&self, folder: Option<&Path>) -> Result<PathBuf, InputError> {
         let beside =
             self.files[0].parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
@@ -87,7 +99,9 @@ impl Problem {
             path.extension().is_some_and(|extension| extension == "txt")
                 && ["constraints", "properties"].iter().any(|start| stem(path).starts_with(start))
         });
-        let is_alone = folder.is_none() && Problem::find(&[beside.to_owned()])?.len() == 1;
+        let mut neighbours = files_below(beside, Some(1))?;
+        neighbours.retain(|path| is_c_file(path));
+        let is_alone = folder.is_none() && neighbours.len() == self.files.len();
         if found.len() > 1 || !is_alone {
             found.retain(|path| numbers(&stem(path)).next_back() == Some(&self.name));
         }

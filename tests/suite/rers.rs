@@ -114,6 +114,26 @@ fn formulas_ignore_runs_with_errors_or_invalid_inputs() {
 }
 
 #[test]
+fn a_rule_that_fires_makes_its_input_valid() {
+    let text =
+        labelled().replace("{ state = 1;", "{ state = 1; fprintf(stderr, \"Invalid input\");");
+    let scratch = Scratch::with(&[("Problem7.c", &text), ("f.txt", "F G ! oY")]);
+    assert_rows(&rers(&scratch, &["Problem7.c", "--ltl", "f.txt"]), &["7,0,false"]);
+}
+
+#[test]
+fn a_problem_that_takes_no_input_gets_a_warning() {
+    let text = labelled().replace("int state = 0", "int state = 9");
+    let scratch = Scratch::with(&[("Problem7.c", &text), ("f.txt", "false")]);
+    let errors = rers(&scratch, &["Problem7.c"]);
+    assert_rows(&errors, &["7,3,false", "7,8,false"]);
+    assert!(errors.stderr.contains("warning: problem 7: no error is reachable"), "{errors:#?}");
+    let formulas = rers(&scratch, &["Problem7.c", "--ltl", "f.txt"]);
+    assert_rows(&formulas, &["7,0,true"]);
+    assert!(formulas.stderr.contains("no infinite run"), "{formulas:#?}");
+}
+
+#[test]
 fn a_cycle_that_a_counter_ends_refutes_nothing() {
     let text =
         "#include <stdio.h>\nint n; int main(void) { for (;;) { int input; scanf(\"%d\", &input);
