@@ -1,0 +1,127 @@
+//! What addresses may point into: Andersen's analysis, with one set for all of an object's bytes.
+//!
+//! Integers carry the objects that they were made from, so round trips and bytewise copies are
+//! followed. Calls through pointers are resolved as the sets grow.
+
+mod constraints;
+mod sets;
+mod solver;
+
+use rustc_hash::FxHashMap;
+use slicecheck_sdk::facts::{BitSet, Facts, Pointees};
+use slicecheck_sdk::ir::{ExprId, FunctionId, ObjectId, Program, Storage, Type, VariableId};
+
+use constraints::{Constraints, Node};
+use sets::{SetId, Sets};
+
+/// Whether a function can be called through a pointer with these arguments and results. Calling it
+/// through another type is undefined, but works on x86 as long as floats and integers are not mixed
+/// up, so only that is ruled out, and in a sealed program also another number of arguments.
+pub(in crate::program) fn fits(
+    program: &Program,
+    function: FunctionId,
+    arguments: &[ExprId],
+    results: &[VariableId],
+) -> bool {
+    let callee = &program[function];
+    let alike = |a: Type, b: Type| a.is_float() == b.is_float();
+    (!program.sealed || arguments.len() == callee.parameters.len())
+        && arguments
+            .iter()
+            .zip(&callee.parameters)
+            .all(|(&a, &p)| alike(program[a].ty, program[p].ty))
+        && results.iter().zip(&callee.results).all(|(&a, &r)| alike(program[a].ty, program[r].ty))
+}
+
+/// The solution. In its sets the index after the last object stands for the outside.
+pub(in crate::program) struct PointsTo {
+    sets: Sets,
+    /// By node.
+    set_of: Vec<SetId>,
+    first_contents: Node,
+    outside: usize,
+}
+
+impl PointsTo {
+    pub fn new(program: &Program) -> Self {
+        let constraints = Constraints::new(program);
+        let first_contents = constraints.contents(0);
+        let (sets, set_of) = solver::solve(constraints);
+        PointsTo { sets, set_of, first_contents, outside: program.objects.len() }
+    }
+
+    fn of(&self, expr: ExprId) -> &BitSet {
+        &self.sets[self.set_of[expr.index()]]
+    }
+
+    fn contents(&self, object: usize) -> &BitSet {
+        &self.sets[self.set_of[self.first_contents as usize + object]]
+    }
+
+    /// The functions whose address an expression may be.
+    pub fn functions(&self, program: &Program, pointer: ExprId) -> Vec<(ObjectId, FunctionId)> {
+        let code = |index| Some((ObjectId::new(index), function_at(program, index)?));
+        self.of(pointer).iter().filter_map(code).collect()
+    }
+
+    /// The functions whose address unknown code may have got.
+    pub fn escaped_functions(&self, program: &Program) -> Vec<FunctionId> {
+        self.contents(self.outside).iter().filter_map(|index| function_at(program, index)).collect()
+    }
+
+    pub fn may_be_outside(&self, pointer: ExprId) -> bool {
+        self.of(pointer).contains(self.outside)
+    }
+
+    /// The writable objects that can be reached through the pointers stored where `pointer` points.
+    pub fn writable_beyond(&self, program: &Program, pointer: ExprId) -> BitSet {
+        let (mut reached, mut followed) = (BitSet::default(), BitSet::default());
+        let mut pending: Vec<usize> = self.of(pointer).iter().collect();
+        while let Some(object) = pending.pop() {
+            let contents = self.set_of[self.first_contents as usize + object];
+            if followed.insert(contents.index()) {
+                pending.extend(self.sets[contents].iter().filter(|&next| reached.insert(next)));
+            }
+        }
+        reached
+            .iter()
+            .filter(|&index| index != self.outside && is_writable(program, index))
+            .collect()
+    }
+
+    /// Fills in the points-to fields of `facts`.
+    pub fn publish(&self, program: &Program, facts: &mut Facts) {
+        let objects =
+            |set: &BitSet| set.iter().filter(|&index| index != self.outside).collect::<BitSet>();
+        let mut indexes: FxHashMap<SetId, u32> = FxHashMap::default();
+        let mut published = Vec::new();
+        let index_of = |&id: &SetId| {
+            *indexes.entry(id).or_insert_with(|| {
+                let set = &self.sets[id];
+                // An address that is derived from nothing is a number, such as null.
+                let outside = set.contains(self.outside) || set.is_empty();
+                published.push(Pointees { objects: objects(set), outside });
+                published.len() as u32 - 1
+            })
+        };
+        facts.pointee_set_of = self.set_of[..program.exprs.len()].iter().map(index_of).collect();
+        facts.pointee_sets = published.into();
+        if !program.sealed {
+            facts.escaped = objects(self.contents(self.outside));
+        }
+    }
+}
+
+fn function_at(program: &Program, object: usize) -> Option<FunctionId> {
+    match program.objects.get(object)?.storage {
+        Storage::Code(function) => Some(function),
+        _ => None,
+    }
+}
+
+fn is_writable(program: &Program, object: usize) -> bool {
+    program
+        .objects
+        .get(object)
+        .is_none_or(|o| !o.constant && !matches!(o.storage, Storage::Code(_)))
+}
