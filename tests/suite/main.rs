@@ -2,10 +2,12 @@
 
 mod bench;
 mod daemon;
+mod evidence;
 mod frontend;
 mod programs;
 mod rers;
 mod strategies;
 mod support;
+mod tooling;
 mod verify;
 mod workbench;

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::{Case, Fallible, Options, csmith};
+use crate::{Case, Fallible, Options, csmith, evidence};
 
 const STRATEGIES: [&str; 8] = [
     r#"Cegar(domains: ["value"])"#,
@@ -72,6 +72,10 @@ impl Analysis {
         command.args(["verify", "--format=json", "--jobs=1", "-I", csmith::HEADERS]);
         command.arg(format!("--timeout={}", options.timeout));
         command.args(options.ilp32.then_some("--data-model=ILP32")).args(&self.arguments).arg(path);
+        let harness = path.with_file_name("replay.c");
+        if options.evidence {
+            command.args(["--certify", "--harness"]).arg(&harness);
+        }
         let ran = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;
         let (printed, messages) =
             (String::from_utf8(ran.stdout)?, String::from_utf8_lossy(&ran.stderr));
@@ -82,7 +86,8 @@ impl Analysis {
                 if matches!(ran.status.code(), Some(0 | 1 | 3))
                     && !messages.contains("panicked") =>
             {
-                compare(&result, case)
+                let fault = options.evidence.then(|| evidence::fault(&result, &harness));
+                fault.transpose()?.flatten().map_or_else(|| compare(&result, case), Finding::Wrong)
             }
             _ => Finding::Broken(format!("{}: {}", ran.status, messages.trim())),
         })

@@ -1,6 +1,7 @@
 //! Checks slicecheck's verdicts on random programs against what gcc's binaries do.
 
 mod csmith;
+mod evidence;
 mod exhaustive;
 mod generator;
 mod judge;
@@ -36,6 +37,9 @@ struct Options {
     /// Try each domain, strategy and shipped heuristic, and not just the default configuration
     #[arg(long)]
     every_analysis: bool,
+    /// Also run the harness of each failure under gcc, and certify the proofs
+    #[arg(long)]
+    evidence: bool,
     /// Use ILP32, which needs gcc-multilib
     #[arg(long)]
     ilp32: bool,

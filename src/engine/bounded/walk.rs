@@ -10,7 +10,7 @@ use slicecheck_smt::{Path, State, Term};
 use super::loops::Loops;
 use super::summaries::{Hypotheses, Obligation, Summary};
 use crate::engine::confirm::{Inquiry, Suspect};
-use crate::program::Distances;
+use crate::program::{Distances, Prepared};
 
 /// Iterations and calls that no input decides do not count towards the bound, as long as the walk
 /// has taken fewer steps than this times the bound's square.
@@ -76,6 +76,11 @@ impl Body {
 
     pub fn add(&mut self, location: LocationId, state: State) {
         self.pending.entry(location).or_default().push(state);
+    }
+
+    /// Whether a target can follow a location.
+    fn is_hopeful(&self, prepared: &Prepared, location: LocationId) -> bool {
+        prepared.distances.to_target(location, self.after_return) != Distances::NEVER
     }
 
     pub fn is_waiting_at(&self, location: LocationId) -> bool {
@@ -180,7 +185,14 @@ impl<'w, 'p> Walk<'w, 'p> {
         }
         let mut open =
             self.inquiry.encoder.conditions(&mut state, prepared.facts.outgoing(location));
+        open.retain(|(edge, it)| {
+            *it == Term::TRUE || body.is_hopeful(prepared, prepared.program[*edge].to)
+        });
         let Some(last) = open.pop() else { return Some(()) };
+        // Where the state parts for good, what it learns is not undone by a merge.
+        if open.is_empty() && last.1 != Term::TRUE {
+            self.inquiry.encoder.specialise(&mut state, last.1);
+        }
         for (edge, condition) in open {
             self.cross(body, state.clone(), edge, condition)?;
         }
@@ -246,9 +258,7 @@ impl<'w, 'p> Walk<'w, 'p> {
     /// Lets a state wait at a location, unless no target can follow.
     fn post(&mut self, body: &mut Body, location: LocationId, state: State) {
         let prepared = self.inquiry.prepared;
-        let is_hopeless =
-            prepared.distances.to_target(location, body.after_return) == Distances::NEVER;
-        if state.is_dead() || is_hopeless {
+        if state.is_dead() || !body.is_hopeful(prepared, location) {
             return;
         }
         if prepared.program[prepared.program[location].function].exit == location {

@@ -35,6 +35,8 @@ struct Seed {
     answers: Vec<Answer>,
     /// So many of them were given by then.
     needed: usize,
+    /// So many steps were taken.
+    steps: u64,
     /// The steps that have gone into its variations.
     effort: u64,
 }
@@ -44,8 +46,8 @@ struct Trial {
     steps: u64,
     /// `None` if it was cut short.
     halt: Option<Halt>,
-    /// The number of answers that it had got when it last did something new.
-    news: Option<usize>,
+    /// The numbers of its answers and of its steps when it last did something new.
+    news: Option<(usize, u64)>,
 }
 
 struct Fuzzer<'p> {
@@ -83,12 +85,12 @@ impl Fuzzer<'_> {
         let (mut spent, mut at_last_news) = ((0, 0), (0, 0));
         while spent.0 < 4 * at_last_news.0 + PATIENCE.0 && spent.1 < 4 * at_last_news.1 + PATIENCE.1
         {
-            let seed = self.choose_seed();
+            let seed = self.choose_seed(spent.0);
             match seed.map(|seed| &self.seeds[seed]) {
                 Some(seed) => self.player.vary(&seed.answers, seed.needed),
                 None => self.player.vary(&[], 0),
             }
-            let trial = self.execute()?;
+            let trial = self.execute(seed.map_or(0, |seed| self.seeds[seed].steps))?;
             if let Some(Halt::Reached(target)) = trial.halt {
                 self.report(target, trial.steps);
             }
@@ -98,10 +100,10 @@ impl Fuzzer<'_> {
             }
             spent = (spent.0 + trial.steps, spent.1 + 1);
             if let Some(seed) = seed {
-                self.seeds[seed].effort += trial.steps;
+                self.seeds[seed].effort += trial.steps + self.seeds[seed].answers.len() as u64;
             }
-            if let Some(needed) = trial.news {
-                self.keep(needed);
+            if let Some((needed, steps)) = trial.news {
+                self.keep(needed, steps);
                 at_last_news = spent;
             }
         }
@@ -109,15 +111,21 @@ impl Fuzzer<'_> {
     }
 
     /// One of the seeds that have had the least attention, or none for a fresh start.
-    fn choose_seed(&mut self) -> Option<usize> {
+    fn choose_seed(&mut self, spent: u64) -> Option<usize> {
         if self.seeds.is_empty() || self.rng.u8(..16) == 0 {
             return None;
         }
         let rivals = (0..1 << self.rng.u8(..5)).map(|_| self.rng.usize(..self.seeds.len()));
-        rivals.min_by_key(|&seed| self.seeds[seed].effort)
+        let chosen = rivals.min_by_key(|&seed| self.seeds[seed].effort)?;
+        // A long seed would take all the time if it had as many turns as the others.
+        let Seed { effort, steps, .. } = self.seeds[chosen];
+        let is_due = effort + steps / 4 <= 4 * spent / self.seeds.len() as u64;
+        if is_due { Some(chosen) } else { self.choose_seed(spent) }
     }
 
-    fn execute(&mut self) -> Result<Trial, Stop> {
+    /// Runs the player's execution. It may always take twice the steps that have led to news, in it
+    /// or, as `earned`, in its seed.
+    fn execute(&mut self, earned: u64) -> Result<Trial, Stop> {
         self.machine.reset();
         self.coverage.begin();
         let mut trial = Trial { steps: 0, halt: None, news: None };
@@ -127,7 +135,9 @@ impl Fuzzer<'_> {
             self.advance(&mut trial);
             self.budget.spend(before, trial.steps - before);
             let answers = self.player.answers().len();
-            let may_go_on = || answers == 0 || self.budget.allows(trial.steps);
+            let earned = trial.news.map_or(earned, |(_, steps)| steps.max(earned));
+            let may_go_on =
+                || answers == 0 || trial.steps <= 2 * earned || self.budget.allows(trial.steps);
             if trial.halt.is_some() || answers > MOST_INPUTS || !may_go_on() {
                 return Ok(trial);
             }
@@ -144,7 +154,7 @@ impl Fuzzer<'_> {
                     return;
                 }
                 Ok(step) if self.coverage.is_news(step, &self.machine) => {
-                    trial.news = Some(self.player.answers().len());
+                    trial.news = Some((self.player.answers().len(), trial.steps));
                 }
                 Ok(_) => {}
                 Err(halt) => {
@@ -166,12 +176,12 @@ impl Fuzzer<'_> {
         }
     }
 
-    fn keep(&mut self, needed: usize) {
+    fn keep(&mut self, needed: usize, steps: u64) {
         let answers = self.player.answers();
         let answers = &answers[..answers.len().min(needed + TAIL)];
         if self.kept + answers.len() <= MOST_KEPT {
             self.kept += answers.len();
-            self.seeds.push(Seed { answers: answers.to_vec(), needed, effort: 0 });
+            self.seeds.push(Seed { answers: answers.to_vec(), needed, steps, effort: 0 });
         }
     }
 

@@ -1,13 +1,13 @@
 //! What a search needs that follows one path at a time.
 
-use rustc_hash::FxHashSet;
-use slicecheck_sdk::ir::VariableId;
+use rustc_hash::{FxHashMap, FxHashSet};
+use slicecheck_sdk::ir::{BinaryOp, UnaryOp, VariableId};
 
 use super::{Encoder, Path, State};
 use crate::{Leaf, Node, Term};
 
 /// A known value is put into terms down to this depth.
-const SUBSTITUTION_DEPTH: u32 = 4;
+const SUBSTITUTION_DEPTH: u32 = 5;
 
 impl Encoder<'_> {
     /// The last condition of a path, and those that share unknowns with it, directly or not. If the
@@ -52,33 +52,54 @@ impl Encoder<'_> {
         })
     }
 
-    /// If a condition that was assumed gives an unknown one value, puts that into the variables.
+    /// Where a condition that was assumed equates an unknown with something older, puts that in its
+    /// place in the variables.
     pub fn specialise(&mut self, state: &mut State, condition: Term) {
-        let (leaf, value) = match self.terms.negated(condition) {
-            Some(opposite) => (opposite, Term::FALSE),
-            None => self.terms.equated(condition).unwrap_or((condition, Term::TRUE)),
-        };
-        if !matches!(self.terms.node(leaf), Node::Leaf(Leaf::Fresh(_) | Leaf::Read(..))) {
-            return;
-        }
+        let parts = self.terms.conjuncts(&[condition]);
+        let known: FxHashMap<Term, Term> =
+            parts.iter().filter_map(|&it| self.definition(it)).collect();
+        let Some(&oldest) = known.keys().min() else { return };
         for variable in state.variables.differences(&Default::default()) {
             let variable = VariableId::new(variable);
             let Some(old) = state.get(variable) else { continue };
-            let new = self.substitute(old, (leaf, value), SUBSTITUTION_DEPTH);
+            let new = self.substitute(old, (&known, oldest), SUBSTITUTION_DEPTH);
             if new != old {
                 state.set(variable, new);
             }
         }
     }
 
-    fn substitute(&mut self, term: Term, (leaf, value): (Term, Term), depth: u32) -> Term {
-        if term == leaf {
-            return value;
-        } else if term.is_constant() || term < leaf || depth == 0 {
+    /// The unknown that a condition fixes, and its value.
+    fn definition(&self, condition: Term) -> Option<(Term, Term)> {
+        let is_input =
+            |term| matches!(self.terms.node(term), Node::Leaf(Leaf::Fresh(_) | Leaf::Read(..)));
+        let is_number = |term| is_input(term) && !self.terms.is_foreign(term) && !term.is_wild();
+        let (leaf, value) = match self.terms.node(condition) {
+            Node::Unary(UnaryOp::Not, .., opposite) => (opposite, Term::FALSE),
+            Node::Binary(BinaryOp::Eq, ty, a, b)
+                if !ty.is_float() && is_number(a) && is_number(b) =>
+            {
+                (a.max(b), a.min(b))
+            }
+            _ => self.terms.equated(condition).unwrap_or((condition, Term::TRUE)),
+        };
+        is_input(leaf).then_some((leaf, value))
+    }
+
+    /// `known` has the values of some leaves, and the oldest of those.
+    fn substitute(
+        &mut self,
+        term: Term,
+        known: (&FxHashMap<Term, Term>, Term),
+        depth: u32,
+    ) -> Term {
+        if term.is_constant() || term < known.1 || depth == 0 {
             return term;
+        } else if let Some(&value) = known.0.get(&term) {
+            return value;
         }
         let old = self.terms.node(term);
-        let new = old.map(|operand| self.substitute(operand, (leaf, value), depth - 1));
+        let new = old.map(|operand| self.substitute(operand, known, depth - 1));
         if new == old { term } else { self.terms.build(term.bits(), new) }
     }
 }
