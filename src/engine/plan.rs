@@ -48,6 +48,16 @@ pub enum Strategy {
     Eca,
 }
 
+impl Strategy {
+    /// A short name for its thread, which profilers show.
+    pub(super) fn label(&self) -> String {
+        match self {
+            Strategy::Cegar(cegar) => cegar.domains.last().cloned().unwrap_or_default(),
+            other => format!("{other:?}"),
+        }
+    }
+}
+
 /// The settings of [`Strategy::Cegar`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -34,7 +34,8 @@ pub(super) fn settle(run: &Run) -> Outcome {
                 let turn = turns.seat(index);
                 let work =
                     move |_: &_| pursue(run, board, strategy, &Pace::in_turns(run.control, turn));
-                if let Err(error) = scope.builder().stack_size(STACK_BYTES).spawn(work) {
+                let thread = scope.builder().name(strategy.label()).stack_size(STACK_BYTES);
+                if let Err(error) = thread.spawn(work) {
                     board.give_up_all(&Reason {
                         message: format!("could not start a thread: {error}"),
                         position: None,
