@@ -7,9 +7,6 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use slicecheck::config::Config;
-use slicecheck::task::Recipe;
-
 const STATES: usize = 100_000;
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
@@ -23,19 +20,10 @@ fn main() -> Outcome<()> {
 }
 
 fn compare(problem: &Path) -> Outcome<()> {
-    let (ours, native) = (our_rate(problem)?, native_rate(problem)?);
+    let (ours, native) = (slicecheck::eca_steps_a_second(problem, STATES, cpu_seconds)? / 1e6, native_rate(problem)?);
     let (name, ratio) = (problem.display(), ours / native);
     println!("{name}: {ours:.2} million steps a second, gcc -O2 {native:.2}, ratio {ratio:.2}");
     Ok(())
-}
-
-fn our_rate(problem: &Path) -> Outcome<f64> {
-    let recipe = Recipe { config: Some(Config::load("rers")?), ..Recipe::default() };
-    let task = recipe.program(String::new(), &[problem.to_owned()])?;
-    let prepared =
-        slicecheck::program::prepare(slicecheck::frontend::lower(&task.request())?.program);
-    let rate = slicecheck::engine::eca_steps_a_second(&prepared, STATES, cpu_seconds);
-    Ok(rate.ok_or("the program is no ECA system")? / 1e6)
 }
 
 /// Unlike the wall clock, this does not count what other processes take.

@@ -1,17 +1,25 @@
 //! A verifier for C programs: CEGAR with refinement selection.
+//!
+//! This library is the `slicecheck` command, and has no other interface. Programs use the command's
+//! JSON output, and abstract domains are written against the crate `slicecheck-sdk`.
 
-pub mod bench;
-pub mod cli;
-pub mod config;
-pub mod daemon;
-pub mod engine;
-pub mod frontend;
-pub mod heuristic;
-pub mod input;
-pub mod pipeline;
-pub mod plugin;
-pub mod program;
-pub mod proof;
-pub mod report;
-pub mod rers;
-pub mod task;
+mod bench;
+mod cli;
+mod config;
+mod daemon;
+mod engine;
+mod frontend;
+mod heuristic;
+mod input;
+mod pipeline;
+mod plugin;
+mod program;
+mod proof;
+mod report;
+mod rers;
+mod speed;
+mod task;
+
+pub use cli::main;
+#[doc(hidden)]
+pub use speed::eca_steps_a_second;

@@ -34,7 +34,6 @@ pub struct Table<'b> {
 /// One variant on one set of tasks. `docs/benchmarking.md` describes the fields.
 #[derive(Debug, Default, Serialize)]
 #[serde(tag = "event", rename = "summary")]
-#[allow(missing_docs)]
 pub struct Summary<'b> {
     pub set: Option<&'b str>,
     pub variant: &'b str,

@@ -43,7 +43,6 @@ pub const CLASSIC: &str = "classic";
 
 /// An analysis, with every setting decided. [`Settings`] describes the fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub struct Config {
     pub strategies: Vec<Strategy>,
     pub heuristic: String,

@@ -18,7 +18,6 @@ const MAX_REQUEST_BYTES: u64 = 1 << 20;
 /// A client's wish. A task is named as the daemon lists it, or by the absolute path of its file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "request", rename_all = "snake_case")]
-#[allow(missing_docs)]
 pub enum Request {
     /// All tasks; with `wait`, once every change so far is verified.
     Status { wait: bool },
@@ -37,7 +36,6 @@ pub enum Request {
 /// The answer to a [`Request`].
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[allow(missing_docs)]
 pub enum Reply {
     Status(Status),
     Detail(Box<Detail>),
@@ -76,7 +74,6 @@ pub enum Phase {
 
 /// One task in short. The counts are those of a [`Report`].
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub struct TaskStatus {
     pub task: String,
     pub phase: Phase,

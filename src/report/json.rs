@@ -9,7 +9,6 @@ use crate::input::InputError;
 /// One line of output.
 #[derive(Debug, Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
-#[allow(missing_docs)]
 pub enum Line<'a> {
     /// An error path was refined away.
     Refinement {

@@ -4,7 +4,13 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from benchexec import result
+from benchexec.result import (
+    RESULT_ERROR,
+    RESULT_FALSE_REACH,
+    RESULT_TIMEOUT,
+    RESULT_TRUE_PROP,
+    RESULT_UNKNOWN,
+)
 from benchexec.tools.sv_benchmarks_util import ILP32, LP64, get_data_model_from_task
 from benchexec.tools.template import BaseTool2
 
@@ -51,12 +57,12 @@ class Tool(BaseTool2):
     def determine_result(self, run: BaseTool2.Run) -> str:
         answer = last_result(run.output)
         if answer.get("verdict") == "true":
-            return result.RESULT_TRUE_PROP
+            return RESULT_TRUE_PROP
         if answer.get("verdict") == "false":
-            return result.RESULT_FALSE_REACH
+            return RESULT_FALSE_REACH
         if answer.get("reason") == "time limit reached":
-            return result.RESULT_TIMEOUT
-        return result.RESULT_UNKNOWN if answer else result.RESULT_ERROR
+            return RESULT_TIMEOUT
+        return RESULT_UNKNOWN if answer else RESULT_ERROR
 
     def get_value_from_output(self, output: BaseTool2.RunOutput, identifier: str) -> str | None:
         """A column can show any field of the result, such as `refinements` or `reason`."""
