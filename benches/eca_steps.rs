@@ -20,7 +20,10 @@ fn main() -> Outcome<()> {
 }
 
 fn compare(problem: &Path) -> Outcome<()> {
-    let (ours, native) = (slicecheck::eca_steps_a_second(problem, STATES, cpu_seconds)? / 1e6, native_rate(problem)?);
+    let (ours, native) = (
+        slicecheck::eca_steps_a_second(problem, STATES, cpu_seconds)? / 1e6,
+        native_rate(problem)?,
+    );
     let (name, ratio) = (problem.display(), ours / native);
     println!("{name}: {ours:.2} million steps a second, gcc -O2 {native:.2}, ratio {ratio:.2}");
     Ok(())

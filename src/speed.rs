@@ -16,5 +16,6 @@ pub fn eca_steps_a_second(
     let recipe = Recipe { config: Some(Config::load("rers")?), ..Recipe::default() };
     let task = recipe.program(String::new(), &[problem.to_owned()])?;
     let prepared = program::prepare(frontend::lower(&task.request())?.program);
-    Ok(engine::eca_steps_a_second(&prepared, states, clock).ok_or("the program is no ECA system")?)
+    Ok(engine::eca_steps_a_second(&prepared, states, clock)
+        .ok_or("the program is no ECA system")?)
 }

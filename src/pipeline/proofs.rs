@@ -136,7 +136,10 @@ impl Job {
             move |send| work(&shared, send),
             |signal| match signal {
                 Signal::Stopped(since) if since >= WIND_DOWN => ControlFlow::Break(()),
-                Signal::Message(message) => ControlFlow::Continue(receive(message)),
+                Signal::Message(message) => {
+                    receive(message);
+                    ControlFlow::Continue(())
+                }
                 _ => ControlFlow::Continue(()),
             },
         )

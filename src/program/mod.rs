@@ -13,7 +13,7 @@ use slicecheck_sdk::ir::Program;
 
 pub use builder::Builder;
 pub use facts::Distances;
-pub use profile::{DomainType, Profile, Traits, Usage};
+pub use profile::{DomainType, Profile, Traits};
 
 pub(crate) use components::Components;
 use graph::CallGraph;

@@ -27,7 +27,7 @@ pub use invariants::{Invariant, invariants};
 pub use json::Line;
 pub use reporter::{Format, Reporter};
 pub use sarif::sarif;
-pub use timeline::{Moment, Prefix, Timeline};
+pub use timeline::{Moment, Timeline};
 pub use witness::{Violation, Witness};
 
 use crate::engine::{self, Finding, Reason, Verdict};

@@ -39,7 +39,13 @@ fn true_verdicts(Prepared { program, .. }: &Prepared) -> Vec<Verdict> {
 
 /// Pairs of the true verdict and the strategy's, for all targets of all programs.
 fn verdicts(strategy: Strategy) -> impl Iterator<Item = (Verdict, Verdict)> {
-    let plan = Plan { strategies: vec![strategy], jobs: 1, all_targets: true, exports: false };
+    let plan = Plan {
+        strategies: vec![strategy],
+        jobs: 1,
+        memory: 4096,
+        all_targets: true,
+        exports: false,
+    };
     (0..PROGRAMS).flat_map(move |seed| {
         let (prepared, control) = (&random_program(seed), &Control::new(None));
         let (plan, selector, emit) = (&plan, &NoSelector, &|_| {});

@@ -39,7 +39,8 @@ fn assert_verifies(scratch: &Scratch, command: &mut Command) -> Ran {
 fn the_archive_runs_from_anywhere_with_its_own_plugins_and_z3() {
     let (scratch, top) = (Scratch::new(), "far away");
     let built = Path::new(env!("CARGO_BIN_EXE_slicecheck")).with_file_name("");
-    let archive = succeed(Command::new(repository("tools/package")).args([scratch.path(""), built]));
+    let archive =
+        succeed(Command::new(repository("tools/package")).args([scratch.path(""), built]));
     scratch.write(&format!("{top}/.keep"), "");
     let unpack = ["--extract", "--strip-components=1", "--file", archive.trim()];
     succeed(Command::new("tar").args(unpack).current_dir(scratch.path(top)));

@@ -56,7 +56,7 @@ impl<'p> Contradictions<'p> {
         let mut count = self.assumptions.iter().take_while(|it| it.1 != Term::FALSE).count();
         let mut found = self.assumptions.get(count).map(|&never| vec![never]);
         while self.assumptions[..count].last().is_some_and(|last| last.0 >= from)
-            && let Some(core) = self.clash(&self.assumptions[..count].to_vec())
+            && let Some(core) = self.clash(self.assumptions[..count].to_vec())
             && let Some(&(end, _)) = core.last().filter(|last| last.0 >= from)
         {
             count = self.assumptions.partition_point(|assumption| assumption.0 < end);
@@ -74,7 +74,7 @@ impl<'p> Contradictions<'p> {
         let mut core = self.cores.get(&end).cloned().unwrap_or_default();
         let mut needed = 0;
         while needed + 1 < core.len() && core.len() <= LARGEST_CORE_TO_SHRINK {
-            match self.clash(&[&core[..needed], &core[needed + 1..]].concat()) {
+            match self.clash([&core[..needed], &core[needed + 1..]].concat()) {
                 Some(smaller) => core = smaller,
                 None => needed += 1,
             }
@@ -83,11 +83,10 @@ impl<'p> Contradictions<'p> {
     }
 
     /// Some of these assumptions that can't hold together, if the solver finds any.
-    fn clash(&mut self, assumptions: &[Assumption]) -> Option<Vec<Assumption>> {
+    fn clash(&mut self, mut distinct: Vec<Assumption>) -> Option<Vec<Assumption>> {
         let terms = &mut self.encoder.terms;
         let mut seen = FxHashSet::default();
-        let mut distinct: Vec<_> =
-            assumptions.iter().copied().filter(|it| seen.insert(it.1)).collect();
+        distinct.retain(|it| seen.insert(it.1));
         let conditions: Vec<Term> = distinct.iter().map(|assumption| assumption.1).collect();
         if let Answer::Sat(_) = Solver::default().solve(terms, &conditions, Duration::ZERO) {
             return None;

@@ -16,6 +16,8 @@ use crate::domain::{Arc, Domain, Sketch, Successor, Task};
 use crate::ir::{EdgeId, Formula, LocationId, Step};
 use crate::list::List;
 
+type Callbacks = (Rc<dyn Fn() -> Duration>, Rc<dyn Fn() -> bool + Sync>);
+
 /// A domain with its states, and the results that it lends to the host.
 struct Exported<D: Domain<'static>> {
     domain: D,
@@ -26,7 +28,7 @@ struct Exported<D: Domain<'static>> {
     sketch: Sketch,
     formula: Formula,
     /// `domain` borrows these, so they are dropped last.
-    _callbacks: (Rc<dyn Fn() -> Duration>, Rc<dyn Fn() -> bool + Sync>),
+    _callbacks: Callbacks,
 }
 
 impl<D: Domain<'static>> Exported<D> {
