@@ -74,8 +74,6 @@ impl<'a> Board<'a> {
         if self.settled[target.index()].swap(true, Ordering::SeqCst) {
             return;
         }
-        #[rustfmt::skip] // DEBUG
-        let _ = std::env::var("SC_DEBUG").map(|_| println!("BY {}", std::thread::current().name().unwrap_or(""))); // DEBUG
         self.findings()[target.index()] = Some(finding.clone());
         (self.run.emit)(Event::Settled(target, finding));
         if self.settled.iter().all(|settled| settled.load(Ordering::SeqCst)) {

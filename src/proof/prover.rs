@@ -40,7 +40,7 @@ impl Frontier {
 impl<'p> Prover<'p> {
     pub fn new(prepared: &'p Prepared, control: &'p Control) -> Self {
         let encoder = Encoder::new(&prepared.program, &prepared.facts, Fidelity::Exact);
-        let solver = Solver::until(|| control.stopped().is_some()).with_integers();
+        let solver = Solver::until(|| control.stopped().is_some()).with_integers().with_z3_only();
         Prover { prepared, encoder, solver, control }
     }
 

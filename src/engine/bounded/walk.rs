@@ -95,6 +95,7 @@ impl<'w, 'p> Walk<'w, 'p> {
         bound: u32,
         hypotheses: Option<&'w mut Hypotheses>,
     ) -> Self {
+        inquiry.encoder.spell_out_short_arrays();
         let (met, summaries, recursions, steps) = Default::default();
         Walk { inquiry, loops, bound, hypotheses, met, summaries, recursions, steps }
     }

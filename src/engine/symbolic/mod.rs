@@ -94,6 +94,9 @@ impl Search<'_> {
     fn advance(&mut self, mut thread: Thread) -> Option<Thread> {
         let Prepared { program, facts, .. } = self.inquiry.prepared;
         for _ in 0..STRIDE {
+            if facts.is_loop_head(thread.location) && thread.is_in_a_rut() {
+                return None;
+            }
             let encoder = &mut self.inquiry.encoder;
             let edges = facts.outgoing(thread.location);
             let Some(&first) = edges.first() else {
@@ -160,6 +163,8 @@ impl Search<'_> {
         } else if thread.state.path() != before {
             let related = encoder.related(thread.state.path());
             if matches!(self.inquiry.solve(&related, GLANCE), Answer::Unsat) {
+                let opposite = self.inquiry.encoder.terms.not(condition);
+                self.inquiry.encoder.note_implied(before, opposite);
                 return None;
             }
             self.inquiry.encoder.specialise(&mut thread.state, condition);

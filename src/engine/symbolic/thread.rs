@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use slicecheck_sdk::ir::{EdgeId, LocationId, Program, Step};
 use slicecheck_smt::{Encoder, Frame, State, Term};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::engine::confirm::Inquiry;
 use crate::program::{Distances, Prepared};
@@ -18,6 +18,9 @@ pub(super) struct Thread {
     pub state: State,
     pub steps: u64,
     stack: Option<Rc<Activation>>,
+    /// The number of loop heads passed, and how it was when that was last a power of two.
+    laps: u64,
+    earlier: Option<Rc<Thread>>,
 }
 
 struct Activation {
@@ -32,7 +35,7 @@ impl Thread {
     pub fn start(inquiry: &Inquiry) -> Self {
         let program = &inquiry.prepared.program;
         let (location, state) = (program[program.start].entry, inquiry.encoder.initial());
-        Thread { location, state, steps: 0, stack: None }
+        Thread { location, state, steps: 0, stack: None, laps: 0, earlier: None }
     }
 
     /// The edges that may be taken here and may lead to a target, with their conditions.
@@ -43,6 +46,14 @@ impl Thread {
         edges: &[EdgeId],
     ) -> SmallVec<[(EdgeId, Term); 2]> {
         let mut open = encoder.conditions(&mut self.state, edges);
+        if let [(_, a), (_, b)] = *open
+            && !a.is_constant()
+            && encoder.terms.not(a) == b
+            && let Some(index) =
+                [a, b].iter().position(|&it| encoder.is_known(self.state.path(), it))
+        {
+            open = smallvec![(open[index].0, Term::TRUE)];
+        }
         open.retain(|(edge, _)| {
             self.distance(prepared, prepared.program[*edge].to) != Distances::NEVER
         });
@@ -60,6 +71,22 @@ impl Thread {
     ) {
         encoder.apply_if(&mut self.state, edge, condition);
         self.move_to(program[edge].to);
+    }
+
+    /// To be asked at each loop head: whether it has been here with these values. Its path has only
+    /// grown since, so all that can follow now could follow then. This is Brent's cycle detection.
+    pub fn is_in_a_rut(&mut self) -> bool {
+        let stack = |thread: &Thread| thread.stack.as_ref().map(Rc::as_ptr);
+        let is_repeat = self.earlier.as_deref().is_some_and(|earlier| {
+            (earlier.location, stack(earlier)) == (self.location, stack(self))
+                && self.state.has_values_of(&earlier.state)
+        });
+        self.laps += 1;
+        if self.laps.is_power_of_two() {
+            self.earlier = None;
+            self.earlier = Some(Rc::new(self.clone()));
+        }
+        is_repeat
     }
 
     pub fn is_hopeless(&self, prepared: &Prepared) -> bool {

@@ -9,7 +9,24 @@ use crate::{Leaf, Node, Term};
 /// A known value is put into terms down to this depth.
 const SUBSTITUTION_DEPTH: u32 = 5;
 
+/// So many of a path's conditions are searched for one that has come up again.
+const RECALL: usize = 128;
+
 impl Encoder<'_> {
+    /// Whether a path is known to imply a condition, with no solver asked.
+    pub fn is_known(&self, path: Path, condition: Term) -> bool {
+        let earlier = |&path: &Path| self.last(path).map(|(_, before)| before);
+        std::iter::successors(Some(path), earlier).take(RECALL).any(|path| {
+            self.last(path).is_some_and(|(last, _)| last == condition)
+                || self.implied.contains(&(path, condition))
+        })
+    }
+
+    /// Notes that no execution on a path breaks a condition.
+    pub fn note_implied(&mut self, path: Path, condition: Term) {
+        self.implied.insert((path, condition));
+    }
+
     /// The last condition of a path, and those that share unknowns with it, directly or not. If the
     /// path can be taken up to its last condition, these nearly always decide the rest.
     pub fn related(&mut self, path: Path) -> Vec<Term> {

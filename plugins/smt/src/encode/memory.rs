@@ -3,6 +3,7 @@
 use slicecheck_sdk::facts::Pointees;
 use slicecheck_sdk::ir::{EdgeId, ExprId, ObjectId, Source, Storage, Type};
 use slicecheck_sdk::machine::Layout;
+use smallvec::smallvec;
 
 use super::contents::{Contents, Layer};
 use super::history::Event;
@@ -10,6 +11,9 @@ use super::regions::RegionId;
 use super::resolve::{Case, Cases};
 use super::{Encoder, State};
 use crate::{Leaf, Node, Term};
+
+/// An array of up to this many elements is short.
+const SHORT: u128 = 32;
 
 impl Encoder<'_> {
     /// The value in memory at an address. `pointees` says what the address may point into.
@@ -69,7 +73,9 @@ impl Encoder<'_> {
         let value = self.value(state, value);
         let value = self.terms.zero_extend(value, value.bits().next_multiple_of(8));
         let size = self.terms.number(self.pointer_bits(), (value.bits() / 8).into());
-        for Case { guard, region, offset } in self.written(state, address, size) {
+        let cases = self.written(state, address, size);
+        let cases: Cases = cases.into_iter().flat_map(|it| self.spelled_out(it, size)).collect();
+        for Case { guard, region, offset } in cases {
             let mut contents = match state.regions.slot(region as usize).take() {
                 Some(contents) => contents,
                 None => self.contents(state, region),
@@ -82,6 +88,31 @@ impl Encoder<'_> {
             self.layers.write(&mut self.terms, &mut contents, offset, value);
             *state.regions.slot(region as usize) = Some(contents);
         }
+    }
+
+    /// Makes stores to short arrays write every element under a condition. Where many states are
+    /// merged, each read would otherwise have to look through all earlier writes.
+    pub fn spell_out_short_arrays(&mut self) {
+        self.spells_out = true;
+    }
+
+    /// One case for each offset that a valid write of `size` bytes can have, if those are few.
+    fn spelled_out(&mut self, case: Case, size: Term) -> Cases {
+        let (unknown, phase) = self.terms.split(case.offset);
+        let room = self.regions[case.region as usize].instance.map(|it| it.size);
+        let room =
+            room.and_then(|it| self.terms.constant(it)?.checked_sub(self.terms.constant(size)?));
+        let stride = unknown.filter(|_| self.spells_out).map(|it| 1 << it.zeros().min(30));
+        let Some((room, stride)) = room.zip(stride).filter(|(room, stride)| room / stride < SHORT)
+        else {
+            return smallvec![case];
+        };
+        let at = |offset: u128| {
+            let offset = self.terms.number(size.bits(), offset);
+            let is_here = self.terms.equal(case.offset, offset);
+            Case { guard: self.terms.and(case.guard, is_here), offset, ..case }
+        };
+        (phase % stride..=room).step_by(stride as usize).map(at).collect()
     }
 
     pub(super) fn copy(&mut self, state: &mut State, to: ExprId, from: ExprId, size: ExprId) {

@@ -20,7 +20,7 @@ mod resolve;
 mod transport;
 mod trie;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use slicecheck_sdk::facts::Facts;
 use slicecheck_sdk::ir::{LocationId, ObjectId, Program, VariableId};
 use slicecheck_sdk::machine::Layout;
@@ -76,6 +76,12 @@ impl State {
         self.faithful
     }
 
+    /// Whether its variables and its memory hold the same terms as another's.
+    pub fn has_values_of(&self, other: &State) -> bool {
+        self.variables.agrees(&other.variables, |_| false)
+            && self.regions.agrees(&other.regions, |_| false)
+    }
+
     /// A variable's value, if it was set and is not dead.
     #[inline]
     pub fn get(&self, variable: VariableId) -> Option<Term> {
@@ -119,9 +125,12 @@ pub struct Encoder<'p> {
     /// The leaves of conditions, and the words of memory that they take.
     leaves: FxHashMap<Term, Box<[Term]>>,
     noted_leaves: usize,
+    /// Conditions that follow from paths without being on them.
+    implied: FxHashSet<(Path, Term)>,
     /// Whether unknown code does what no counterexample may rely on.
     loosely: Term,
     spread_pointers: u64,
+    spells_out: bool,
     overlooked: bool,
     wrote_outside: bool,
 }
@@ -148,7 +157,9 @@ impl<'p> Encoder<'p> {
             selectors: FxHashMap::default(),
             leaves: FxHashMap::default(),
             noted_leaves: 0,
+            implied: FxHashSet::default(),
             spread_pointers: 0,
+            spells_out: false,
             overlooked: false,
             wrote_outside: false,
         }
@@ -182,8 +193,11 @@ impl<'p> Encoder<'p> {
 
     /// Roughly the bytes that it takes, without its states.
     pub fn footprint(&self) -> usize {
-        let tables =
-            self.links.len() + self.events.len() + 8 * self.regions.len() + 8 * self.choices.len();
+        let tables = self.links.len()
+            + self.implied.len()
+            + self.events.len()
+            + 8 * self.regions.len()
+            + 8 * self.choices.len();
         self.terms.footprint() + self.layers.footprint() + 32 * tables + 8 * self.noted_leaves
     }
 

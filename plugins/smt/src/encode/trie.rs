@@ -58,13 +58,21 @@ impl<T: Clone + PartialEq> Trie<T> {
 
     /// The indexes at which two copies differ, in rising order.
     pub fn differences(&self, other: &Self) -> Vec<usize> {
+        let mut found = Vec::new();
+        self.agrees(other, |index| {
+            found.push(index);
+            true
+        });
+        found
+    }
+
+    /// Whether two copies differ only at indexes that `is_excused`, which sees them in rising order.
+    pub fn agrees(&self, other: &Self, mut is_excused: impl FnMut(usize) -> bool) -> bool {
         let (mut a, mut b) = (self.clone(), other.clone());
         while a.shift != b.shift {
             if a.shift < b.shift { a.grow() } else { b.grow() }
         }
-        let mut found = Vec::new();
-        compare(a.root.as_deref(), b.root.as_deref(), 0, &mut found);
-        found
+        compare(a.root.as_deref(), b.root.as_deref(), 0, &mut is_excused)
     }
 
     #[cold]
@@ -89,23 +97,20 @@ fn compare<T: PartialEq>(
     a: Option<&Node<T>>,
     b: Option<&Node<T>>,
     prefix: usize,
-    found: &mut Vec<usize>,
-) {
-    if a.map(std::ptr::from_ref) == b.map(std::ptr::from_ref) {
-        return;
-    }
-    for at in 0..WIDTH {
+    is_excused: &mut impl FnMut(usize) -> bool,
+) -> bool {
+    let agree_at = |at: usize| {
         let [(item, child), (other_item, other_child)] = [a, b].map(|node| match node {
             Some(Node::Items(items)) => (items[at].as_ref(), None),
             Some(Node::Children(children)) => (None, children[at].as_deref()),
             None => (None, None),
         });
-        if item != other_item {
-            found.push(prefix * WIDTH + at);
-        } else if child.is_some() || other_child.is_some() {
-            compare(child, other_child, prefix * WIDTH + at, found);
+        match item == other_item {
+            true => compare(child, other_child, prefix * WIDTH + at, is_excused),
+            false => is_excused(prefix * WIDTH + at),
         }
-    }
+    };
+    a.map(std::ptr::from_ref) == b.map(std::ptr::from_ref) || (0..WIDTH).all(agree_at)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Setting up and asking Z3's solvers.
 
+use std::rc::Rc;
 use std::sync::Once;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -19,34 +20,35 @@ const MEMORY_LIMIT: u32 = 1200;
 const POLLING: Duration = Duration::from_millis(20);
 
 /// Says whether the answer is no longer wanted. It is called from another thread.
-pub(super) type Cancelled<'a> = dyn Fn() -> bool + Sync + 'a;
+pub(super) type Cancelled<'a> = Rc<dyn Fn() -> bool + Sync + 'a>;
 
 /// When to give up on a query.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Limit<'a> {
     deadline: Instant,
-    cancelled: Option<&'a Cancelled<'a>>,
+    cancelled: Option<Cancelled<'a>>,
 }
 
 impl<'a> Limit<'a> {
-    pub fn new(time: Duration, cancelled: Option<&'a Cancelled<'a>>) -> Self {
+    pub fn new(time: Duration, cancelled: Option<Cancelled<'a>>) -> Self {
         Limit { deadline: Instant::now() + time.min(Duration::from_secs(1 << 20)), cancelled }
     }
 
-    pub fn left(self) -> Duration {
-        match self.cancelled {
+    pub fn left(&self) -> Duration {
+        match &self.cancelled {
             Some(cancelled) if cancelled() => Duration::ZERO,
             _ => self.deadline.saturating_duration_since(Instant::now()),
         }
     }
 
-    pub fn halved(self) -> Self {
-        Limit::new(self.left() / 2, self.cancelled)
+    pub fn halved(&self) -> Self {
+        Limit::new(self.left() / 2, self.cancelled.clone())
     }
 
     /// Runs a call of Z3, and interrupts it if it is cancelled.
-    fn watch<T>(self, call: impl FnOnce() -> T) -> T {
-        let Some(cancelled) = self.cancelled.filter(|_| self.left() > 5 * POLLING) else {
+    fn watch<T>(&self, call: impl FnOnce() -> T) -> T {
+        let Some(cancelled) = self.cancelled.as_deref().filter(|_| self.left() > 5 * POLLING)
+        else {
             return call();
         };
         let context = z3::Context::thread_local();
@@ -114,7 +116,7 @@ pub(super) fn check(
     assumptions: &[Bool],
     (terms, translation): (&Terms, &mut Translation),
     cone: &[Term],
-    limit: Limit,
+    limit: &Limit,
 ) -> Outcome {
     let left = limit.left();
     if left.is_zero() {
@@ -131,7 +133,7 @@ pub(super) fn check(
     match result {
         SatResult::Unsat => Outcome::Unsat,
         SatResult::Unknown => Outcome::Unknown,
-        SatResult::Sat if limit.cancelled.is_some_and(|cancelled| cancelled()) => Outcome::Unknown,
+        SatResult::Sat if limit.cancelled.as_ref().is_some_and(|it| it()) => Outcome::Unknown,
         SatResult::Sat => {
             let leaves = cone.iter().filter(|&&term| matches!(terms.node(term), Node::Leaf(_)));
             let assignment = solver.get_model().and_then(|model| {

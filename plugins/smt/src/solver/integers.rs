@@ -7,11 +7,13 @@ use z3::ast::{Bool, Int};
 use z3::{Params, SatResult};
 
 use super::circuit::Circuit;
-use super::{Assignment, Limit, Outcome, QUERIES_PER_SOLVER, backend};
+use super::{Assignment, Limit, Outcome, backend};
 use crate::{Leaf, Node, Term, Terms};
 
 /// Z3's own measure of the work that a query may take: a few tenths of a second.
 const EFFORT: u32 = 600_000;
+/// Z3's incremental solver slows down with all that it has seen, so it is replaced this often.
+const QUERIES_PER_SOLVER: usize = 200;
 /// A number beyond this is wrapped at once, so that bounds can be added without overflow.
 const HUGE: i128 = 1 << 100;
 
@@ -47,7 +49,7 @@ impl Integers {
         terms: &Terms,
         (roots, assumed): (&[Term], usize),
         cone: &[Term],
-        limit: Limit,
+        limit: &Limit,
     ) -> Outcome {
         if !is_arithmetic(terms, cone) {
             return Outcome::Unknown;
@@ -65,7 +67,7 @@ impl Integers {
         terms: &Terms,
         (assertions, assumptions): (&[Term], &[Term]),
         cone: &[Term],
-        limit: Limit,
+        limit: &Limit,
     ) -> Outcome {
         self.queries += 1;
         self.z3.take_if(|_| self.queries.is_multiple_of(QUERIES_PER_SOLVER));
@@ -337,7 +339,7 @@ fn unsigned(terms: &Terms, cone: &[Term]) -> FxHashSet<Term> {
 /// Whether the translation to integers finds that some conditions can hold.
 #[cfg(test)]
 pub(crate) fn has_integer_solution(terms: &Terms, roots: &[Term]) -> bool {
-    let limit = Limit::new(std::time::Duration::MAX, None);
+    let limit = &Limit::new(std::time::Duration::MAX, None);
     let outcome = Integers::default().ask_z3(terms, (roots, &[]), &terms.cone(roots), limit);
     matches!(outcome, Outcome::Sat(_))
 }

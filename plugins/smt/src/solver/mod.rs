@@ -11,6 +11,7 @@ mod guess;
 mod integers;
 mod lemmas;
 mod model;
+mod sat;
 mod session;
 mod translate;
 
@@ -23,6 +24,7 @@ use crate::{Term, Terms};
 use backend::{Cancelled, Limit};
 use circuit::Circuit;
 use integers::Integers;
+use sat::Clauses;
 use translate::Translation;
 
 #[cfg(test)]
@@ -30,12 +32,8 @@ pub(crate) use integers::has_integer_solution;
 pub use model::Model;
 pub use session::Session;
 #[cfg(test)]
-pub(crate) use {bisect::escapes, translate::fold_in_z3};
+pub(crate) use {bisect::escapes, sat::allowed, translate::fold_in_z3};
 
-/// A query with more gates than this is worth simplifying as a whole.
-const SMALL: usize = 400;
-/// Z3's incremental solver slows down with all that it has seen, so it is replaced this often.
-const QUERIES_PER_SOLVER: usize = 200;
 /// The words of memory that remembered answers may take.
 const CACHE_SIZE: usize = 1 << 24;
 
@@ -65,11 +63,12 @@ enum Outcome {
 /// answers, so it serves one table of terms only.
 #[derive(Default)]
 pub struct Solver<'a> {
-    cancelled: Option<Rc<Cancelled<'a>>>,
+    cancelled: Option<Cancelled<'a>>,
+    /// The latest query for the SAT solver, which the next one may well extend or repeat.
+    clauses: Option<Clauses<'a>>,
     answers: FxHashMap<Vec<Term>, Outcome>,
     cached: usize,
-    incremental: Option<(z3::Solver, Translation)>,
-    small_queries: usize,
+    is_z3_only: bool,
     integers: Option<Integers>,
 }
 
@@ -84,11 +83,15 @@ impl<'a> Solver<'a> {
         Solver { integers: Some(Integers::default()), ..self }
     }
 
-    /// Whether all of `conditions` can hold. Z3 may overrun the limit; with a limit of zero it is
-    /// not started.
+    /// Makes it ask Z3 in place of the SAT solver, for a second opinion.
+    pub fn with_z3_only(self) -> Self {
+        Solver { is_z3_only: true, ..self }
+    }
+
+    /// Whether all of `conditions` can hold. Z3 may overrun the limit. With a limit of zero it only
+    /// guesses.
     pub fn solve(&mut self, terms: &mut Terms, conditions: &[Term], limit: Duration) -> Answer {
-        let cancelled = self.cancelled.clone();
-        let limit = Limit::new(limit, cancelled.as_deref());
+        let limit = &Limit::new(limit, self.cancelled.clone());
         let mut conditions = conditions.to_vec();
         loop {
             let assignment = match self.decide(terms, &conditions, limit) {
@@ -104,7 +107,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn decide(&mut self, terms: &mut Terms, conditions: &[Term], limit: Limit) -> Outcome {
+    fn decide(&mut self, terms: &mut Terms, conditions: &[Term], limit: &Limit<'a>) -> Outcome {
         let conjuncts = terms.conjuncts(conditions);
         let is_denied =
             |it| terms.negated(it).is_some_and(|it| conjuncts.binary_search(&it).is_ok());
@@ -124,8 +127,8 @@ impl<'a> Solver<'a> {
             }
         }
         for part in hard {
-            let outcome = match bisect_cases(terms, &part, limit.halved()) {
-                Outcome::Unknown => self.ask_z3(terms, part.clone(), limit),
+            let outcome = match bisect_cases(terms, &part, &limit.halved()) {
+                Outcome::Unknown => self.search(terms, part.clone(), limit),
                 outcome => outcome,
             };
             match self.remember(&part, outcome) {
@@ -147,7 +150,7 @@ impl<'a> Solver<'a> {
         outcome
     }
 
-    fn ask_z3(&mut self, terms: &mut Terms, mut roots: Vec<Term>, limit: Limit) -> Outcome {
+    fn search(&mut self, terms: &mut Terms, mut roots: Vec<Term>, limit: &Limit<'a>) -> Outcome {
         if limit.left().is_zero() {
             return Outcome::Unknown;
         }
@@ -158,30 +161,26 @@ impl<'a> Solver<'a> {
                 roots.extend(lemmas::well_placed(terms, term));
             }
         }
+        roots.sort_unstable();
+        roots.dedup();
         let cone = terms.cone(&roots);
         match self.integers.as_mut().map(|it| it.decide(terms, (&roots, 0), &cone, limit)) {
             None | Some(Outcome::Unknown) => {}
             Some(decided) => return decided,
         }
         let mut circuit = Circuit::new(terms, &roots, &cone);
-        let run = |solver: &z3::Solver, translation: &mut Translation| {
-            roots.iter().for_each(|&root| solver.assert(translation.condition(terms, root)));
-            backend::check(solver, &[], (terms, translation), &cone, limit)
-        };
-        let outcome = if cone.len() > SMALL || circuit.has_floats() || circuit.is_nonlinear() {
-            run(&backend::thorough(circuit.has_floats()), &mut Translation::default())
+        let is_plain = !circuit.has_floats() && !circuit.is_nonlinear();
+        let outcome = if is_plain && !self.is_z3_only {
+            self.clauses.take_if(|it| !it.is_part_of(&roots));
+            let clauses = self.clauses.get_or_insert_with(|| Clauses::new(limit));
+            clauses.decide(terms, &roots, &cone, limit)
         } else {
-            let (solver, translation) = self.incremental();
-            solver.push();
-            let outcome = run(solver, translation);
-            solver.pop(1);
-            outcome
+            let (solver, mut translation) =
+                (backend::thorough(circuit.has_floats()), Translation::default());
+            roots.iter().for_each(|&root| solver.assert(translation.condition(terms, root)));
+            backend::check(&solver, &[], (terms, &mut translation), &cone, limit)
         };
-        let Outcome::Sat(assignment) = outcome else {
-            // A solver that was interrupted is not trusted with another query.
-            self.incremental.take_if(|_| matches!(outcome, Outcome::Unknown));
-            return outcome;
-        };
+        let Outcome::Sat(assignment) = outcome else { return outcome };
         circuit.assign(&assignment);
         if !circuit.is_satisfied() {
             return Outcome::Unknown;
@@ -189,17 +188,11 @@ impl<'a> Solver<'a> {
         guess::tidy(terms, &mut circuit);
         Outcome::Sat(circuit.assignment())
     }
-
-    fn incremental(&mut self) -> &mut (z3::Solver, Translation) {
-        self.small_queries += 1;
-        self.incremental.take_if(|_| self.small_queries.is_multiple_of(QUERIES_PER_SOLVER));
-        self.incremental.get_or_insert_with(|| (backend::incremental(), Translation::default()))
-    }
 }
 
 /// Bisects a query, or each of its cases if it is a disjunction on floats. The conjuncts of a case
 /// give its leaves their bounds.
-fn bisect_cases(terms: &mut Terms, part: &[Term], limit: Limit) -> Outcome {
+fn bisect_cases(terms: &mut Terms, part: &[Term], limit: &Limit) -> Outcome {
     let mut whole = Circuit::new(terms, part, &terms.cone(part));
     let denied = match *part {
         [only] if whole.has_floats() => {

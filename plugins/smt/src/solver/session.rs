@@ -15,7 +15,7 @@ use crate::{Term, Terms};
 /// Z3 at the first check that needs it.
 #[derive(Default)]
 pub struct Session<'a> {
-    cancelled: Option<Rc<Cancelled<'a>>>,
+    cancelled: Option<Cancelled<'a>>,
     assertions: Vec<Term>,
     /// The number of assertions before each open scope.
     scopes: Vec<usize>,
@@ -72,8 +72,7 @@ impl<'a> Session<'a> {
 
     /// Whether the assertions and `assumptions` can all hold. Z3 may overrun the limit.
     pub fn check(&mut self, terms: &mut Terms, assumptions: &[Term], limit: Duration) -> Answer {
-        let cancelled = self.cancelled.clone();
-        let limit = Limit::new(limit, cancelled.as_deref());
+        let limit = &Limit::new(limit, self.cancelled.clone());
         self.core.clear();
         if self.assertions.contains(&Term::FALSE) {
             return Answer::Unsat;
@@ -109,7 +108,7 @@ impl<'a> Session<'a> {
         terms: &Terms,
         cone: &[Term],
         assumptions: &[Term],
-        limit: Limit,
+        limit: &Limit,
     ) -> Outcome {
         if cone.is_empty() {
             return Outcome::Sat(Vec::new());

@@ -147,6 +147,12 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
+    fn clauses_allow_just_the_values_that_the_machine_computes(recipes in recipes(40)) {
+        let Pool { mut terms, values, leaves } = Pool::from(recipes, false);
+        prop_assert_eq!(crate::solver::allowed(&mut terms, &leaves, &values), [true, false]);
+    }
+
+    #[test]
     fn integers_can_have_the_values_that_the_machine_computes(recipes in recipes(40)) {
         let Pool { mut terms, mut values, .. } = Pool::from(recipes, false);
         values.retain(|it| !it.0.is_constant() && terms.cone(&[it.0]).iter().all(|it| it.bits() <= 64));

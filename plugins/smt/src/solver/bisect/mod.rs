@@ -111,7 +111,7 @@ fn longest(most: u64, mut passes: impl FnMut(u64) -> bool) -> u64 {
     })
 }
 
-pub(super) fn bisect(terms: &Terms, circuit: &mut Circuit, limit: Limit) -> Outcome {
+pub(super) fn bisect(terms: &Terms, circuit: &mut Circuit, limit: &Limit) -> Outcome {
     let (has_floats, is_few) = (circuit.has_floats(), circuit.leaves.len() <= MOST_LEAVES);
     if circuit.gates.iter().any(|gate| gate.term.bits() > 64) || !has_floats && !is_few {
         return Outcome::Unknown;
