@@ -389,6 +389,13 @@ typedef struct ScList_ExprId {
   size_t capacity;
 } ScList_ExprId;
 
+// A `Vec` with a C layout. Only the side of the plugin boundary that made it may grow or drop it.
+typedef struct ScList_FunctionId {
+  ScFunctionId *items;
+  size_t length;
+  size_t capacity;
+} ScList_FunctionId;
+
 // Names a target.
 typedef uint32_t ScTargetId;
 
@@ -528,6 +535,8 @@ typedef struct ScOp_ScCallPointer_Body {
   struct ScList_ExprId arguments;
   // Likewise.
   struct ScList_VariableId results;
+  // Functions that it can't be a call of, in rising order.
+  struct ScList_FunctionId ruled_out;
 } ScOp_ScCallPointer_Body;
 
 typedef struct ScOp_ScOutput_Body {

@@ -17,6 +17,7 @@ pub(super) enum Premise {
     Entry,
     ExternalVariable,
     FloatingPoint,
+    FunctionType,
     Library,
     MemorySafety,
     NonLocalJump,
@@ -55,6 +56,10 @@ impl Premise {
             Self::FloatingPoint => (
                 "floating-point",
                 "Floats follow IEEE 754, round to nearest and have no excess precision.",
+            ),
+            Self::FunctionType => (
+                "function-type",
+                "A pointer calls functions of its own type, or of one that is converted to it.",
             ),
             Self::Library => ("library", "Library functions behave as the C standard says."),
             Self::MemorySafety => {

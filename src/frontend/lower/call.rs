@@ -46,6 +46,7 @@ impl Lowerer<'_> {
             signature.parameters =
                 arguments.iter().map(|it| self.types.promoted_argument(it.ty)).collect();
         }
+        self.note_call_through(pointer);
         self.invoke(Callee::Pointer(pointer.expr), &signature, &arguments, need).map(Operand::Value)
     }
 
@@ -158,7 +159,9 @@ impl Lowerer<'_> {
         let (arguments, results) = (arguments.into(), results.into());
         self.emit(match callee {
             Callee::Direct(function) => Op::Call { function, arguments, results },
-            Callee::Pointer(pointer) => Op::CallPointer { pointer, arguments, results },
+            Callee::Pointer(pointer) => {
+                Op::CallPointer { pointer, arguments, results, ruled_out: Default::default() }
+            }
         });
         Ok(result)
     }

@@ -5,6 +5,7 @@ mod assembly;
 mod assumptions;
 mod attributes;
 mod call;
+mod callees;
 mod condition;
 mod declaration;
 mod declarator;
@@ -40,6 +41,7 @@ use super::{Environment, Lowered, Request};
 use crate::input::InputError;
 use crate::program::Builder;
 use assumptions::Assumptions;
+use callees::Families;
 use flow::Cursor;
 use function::Body;
 use link::{Symbol, SymbolId};
@@ -76,6 +78,7 @@ struct Lowerer<'a> {
     /// The types of the structs and arrays among the objects.
     aggregates: FxHashMap<ObjectId, CType>,
     assumptions: Assumptions,
+    families: Families,
     deferred: Deferred,
 
     context: Context,
@@ -98,6 +101,7 @@ pub(super) fn translate(request: &Request, mut units: Vec<Unit>) -> Outcome<Lowe
     }
     lowerer.lower_program()?;
     lowerer.check_unreached_bodies()?;
+    lowerer.rule_out_callees();
     lowerer.name_parts();
     lowerer.sort_targets();
     // A line marker may name a file that does not exist.
@@ -141,6 +145,7 @@ impl<'a> Lowerer<'a> {
             strings: FxHashMap::default(),
             aggregates: FxHashMap::default(),
             assumptions: Assumptions::default(),
+            families: Families::default(),
             deferred: Deferred::new(builder[start].entry),
             context: Context::file_scope(units, 0),
             cursor: Cursor::unevaluated(start),

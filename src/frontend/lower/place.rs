@@ -192,6 +192,7 @@ impl Lowerer<'_> {
             return Some(Value { ty, ..value });
         }
         if let (Some(from), Some(to)) = (self.types.scalar(value.ty), self.types.scalar(ty)) {
+            self.note_conversion(value, ty);
             let mixes = from.is_float() && to.is_pointer() || from.is_pointer() && to.is_float();
             return (!mixes).then(|| Value { ty, expr: self.convert_scalar(value.expr, to) });
         }

@@ -18,15 +18,10 @@ struct Site {
 
 pub(super) fn resolve(builder: &mut Builder, points_to: &PointsTo) {
     for edge in builder.edge_ids() {
-        let Edge {
-            from,
-            to: after,
-            position,
-            op: Op::CallPointer { pointer, ref arguments, ref results },
-        } = builder[edge]
-        else {
-            continue;
-        };
+        let Edge { from, to: after, position, ref op } = builder[edge];
+        let Op::CallPointer { pointer, ref arguments, ref results, .. } = *op else { continue };
+        let mut callees = points_to.functions(builder, pointer);
+        callees.retain(|&(_, function)| fits(builder, function, op));
         let caller = builder[from].function;
         let site = Site {
             caller,
@@ -37,10 +32,7 @@ pub(super) fn resolve(builder: &mut Builder, points_to: &PointsTo) {
         };
         let mut undecided = builder.add_location(caller);
         builder[edge] = Edge { from, to: undecided, op: Op::Skip, position };
-        for (object, function) in points_to.functions(builder, pointer) {
-            if !fits(builder, function, &site.arguments, &site.results) {
-                continue;
-            }
+        for (object, function) in callees {
             let address = builder.address(object);
             let condition = builder.binary(BinaryOp::Eq, pointer, address);
             let chosen = builder.append(undecided, Op::Assume { condition, holds: true }, position);

@@ -126,6 +126,8 @@ pub enum Op {
         arguments: List<ExprId>,
         /// Likewise.
         results: List<VariableId>,
+        /// Functions that it can't be a call of, in rising order.
+        ruled_out: List<FunctionId>,
     },
     /// Shows a value to an observer. It changes nothing.
     Output {

@@ -197,7 +197,7 @@ impl<'p> Constraints<'p> {
         let program = self.program;
         let Op::CallPointer { arguments, results, .. } = &program[edge].op else { return };
         match function_at(program, object) {
-            Some(function) if fits(program, function, arguments, results) => {
+            Some(function) if fits(program, function, &program[edge].op) => {
                 self.bind(function, arguments, results)
             }
             None if object == self.outside() => {

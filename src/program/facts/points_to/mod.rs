@@ -9,23 +9,20 @@ mod solver;
 
 use rustc_hash::FxHashMap;
 use slicecheck_sdk::facts::{BitSet, Facts, Pointees};
-use slicecheck_sdk::ir::{ExprId, FunctionId, ObjectId, Program, Storage, Type, VariableId};
+use slicecheck_sdk::ir::{ExprId, FunctionId, ObjectId, Op, Program, Storage, Type};
 
 use constraints::{Constraints, Node};
 use sets::{SetId, Sets};
 
-/// Whether a function can be called through a pointer with these arguments and results. Calling it
-/// through another type is undefined, but works on x86 as long as floats and integers are not mixed
-/// up, so only that is ruled out, and in a sealed program also another number of arguments.
-pub(in crate::program) fn fits(
-    program: &Program,
-    function: FunctionId,
-    arguments: &[ExprId],
-    results: &[VariableId],
-) -> bool {
+/// Whether a call through a pointer can be one of this function. Calling it through another type is
+/// undefined, but works on x86 as long as floats and integers are not mixed up. So only that is
+/// ruled out here, and in a sealed program also another number of arguments.
+pub(in crate::program) fn fits(program: &Program, function: FunctionId, call: &Op) -> bool {
+    let Op::CallPointer { arguments, results, ruled_out, .. } = call else { return false };
     let callee = &program[function];
     let alike = |a: Type, b: Type| a.is_float() == b.is_float();
-    (!program.sealed || arguments.len() == callee.parameters.len())
+    ruled_out.binary_search(&function).is_err()
+        && (!program.sealed || arguments.len() == callee.parameters.len())
         && arguments
             .iter()
             .zip(&callee.parameters)
