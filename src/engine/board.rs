@@ -26,6 +26,7 @@ impl<'a> Board<'a> {
             findings: Mutex::new(vec![None; targets]),
             learnt: Mutex::new(Reuse {
                 executions: Vec::new(),
+                winner: None,
                 ..run.reuse.cloned().unwrap_or_default()
             }),
         }

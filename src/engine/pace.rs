@@ -119,6 +119,10 @@ impl<'a> Pace<'a> {
         used.map_or(left, |used| used.max(SHORTEST_SOLVER_CALL).min(left))
     }
 
+    pub(super) fn time_used(&self) -> Duration {
+        self.seat.as_ref().map_or_else(|| self.control.elapsed(), Seat::time_used)
+    }
+
     /// The run's handle, which unlike the pace can be asked from other threads.
     pub fn control(&self) -> &'a Control {
         self.control

@@ -26,14 +26,23 @@ pub fn verify(run: &Run) -> Outcome {
 pub(super) fn settle(run: &Run) -> Outcome {
     let board = &Board::new(run);
     let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs);
+    // What won before an edit is likely to win after it, in about the same time.
+    if let Some((index, time)) = run.reuse.and_then(|reuse| reuse.winner) {
+        turns.give_head_start(index, time.saturating_add(time / 2));
+    }
     replay_earlier_counterexamples(run, board);
     if board.open_targets().next().is_some() {
         // No strategy's panic gets as far as the scope.
         let _ = crossbeam::scope(|scope| {
             for (index, strategy) in run.plan.strategies.iter().enumerate() {
                 let turn = turns.seat(index);
-                let work =
-                    move |_: &_| pursue(run, board, strategy, &Pace::in_turns(run.control, turn));
+                let work = move |_: &_| {
+                    let pace = &Pace::in_turns(run.control, turn);
+                    pursue(run, board, strategy, pace);
+                    if run.control.stopped() == Some(Stop::Finished) {
+                        board.learnt().winner.get_or_insert((index, pace.time_used()));
+                    }
+                };
                 let thread = scope.builder().name(strategy.label()).stack_size(STACK_BYTES);
                 if let Err(error) = thread.spawn(work) {
                     board.give_up_all(&Reason {

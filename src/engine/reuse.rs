@@ -1,6 +1,7 @@
 //! What one run can hand to a later one on an edited program. It changes the time, never a verdict.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -19,6 +20,8 @@ pub struct Reuse {
     pub(super) precisions: BTreeMap<String, NamedFormula>,
     /// One for each target that was reached.
     pub(super) executions: Vec<Execution>,
+    /// The index of the strategy that ended the run, and the time that it had had.
+    pub(super) winner: Option<(usize, Duration)>,
 }
 
 /// What it takes to replay a counterexample.

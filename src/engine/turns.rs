@@ -28,6 +28,11 @@ impl Turns {
         Turns { cores: cores.max(1), seats, changed: Condvar::new() }
     }
 
+    /// Lets one strategy run this long before the others get their first turn.
+    pub fn give_head_start(&self, index: usize, time: Duration) {
+        self.lock().iter_mut().enumerate().filter(|it| it.0 != index).for_each(|it| it.1.1 = time);
+    }
+
     /// The place of one strategy. Each must be taken once, and is given up by dropping it.
     pub fn seat(&self, index: usize) -> Seat<'_> {
         Seat { turns: self, index, slice: Cell::new(None) }
@@ -53,8 +58,7 @@ impl Seat<'_> {
             return;
         }
         let mut seats = self.turns.lock();
-        let used =
-            seats[self.index].1 + self.slice.get().map_or(Duration::ZERO, |(start, _)| now - start);
+        let used = seats[self.index].1 + self.time_in_slice();
         seats[self.index] = (Status::Waiting, used);
         self.turns.changed.notify_all();
         let must_wait = |seats: &mut Vec<(Status, Duration)>| {
@@ -69,6 +73,15 @@ impl Seat<'_> {
         seats[self.index].0 = Status::Running;
         let start = Instant::now();
         self.slice.set(Some((start, start + (used / 2).clamp(FIRST_SLICE, LONGEST_SLICE))));
+    }
+
+    /// The time that this strategy has had, with that of others' head start.
+    pub fn time_used(&self) -> Duration {
+        self.turns.lock()[self.index].1 + self.time_in_slice()
+    }
+
+    fn time_in_slice(&self) -> Duration {
+        self.slice.get().map_or(Duration::ZERO, |(start, _)| start.elapsed())
     }
 
     /// The time that this strategy has had, or `None` if nobody is waiting for its core.
@@ -90,9 +103,8 @@ impl Drop for Seat<'_> {
 mod tests {
     use super::*;
 
-    #[test]
-    fn one_core_goes_to_the_strategies_in_their_order() {
-        let (turns, order) = (&Turns::new(4, 1), &Mutex::new(Vec::new()));
+    fn order_of_first_turns(turns: &Turns) -> Vec<usize> {
+        let order = &Mutex::new(Vec::new());
         std::thread::scope(|scope| {
             for index in (0..4).rev() {
                 let seat = turns.seat(index);
@@ -102,7 +114,15 @@ mod tests {
                 });
             }
         });
-        assert_eq!(*order.lock().unwrap(), [0, 1, 2, 3]);
+        order.lock().unwrap().clone()
+    }
+
+    #[test]
+    fn one_core_goes_to_the_strategies_in_their_order_unless_one_has_a_head_start() {
+        assert_eq!(order_of_first_turns(&Turns::new(4, 1)), [0, 1, 2, 3]);
+        let turns = &Turns::new(4, 1);
+        turns.give_head_start(2, FIRST_SLICE);
+        assert_eq!(order_of_first_turns(turns), [2, 0, 1, 3]);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rhai::module_resolvers::StaticModuleResolver;
 use rhai::packages::{self, Package};
@@ -15,7 +15,8 @@ use crate::engine::{Candidate, Context, Selection};
 use crate::input::InputError;
 
 const MAX_OPERATIONS: u64 = 10_000_000;
-/// One operation can be slow, such as sorting a long array.
+/// One operation can be slow, such as sorting a long array. This is CPU time, so that a busy
+/// machine does not put a good script out of force.
 const MAX_CALL_TIME: Duration = Duration::from_secs(10);
 const MAX_ELEMENTS: usize = 200_000;
 const MAX_STRING_BYTES: usize = 1 << 20;
@@ -49,7 +50,7 @@ static LIBRARY: LazyLock<[Arc<Module>; 9]> = LazyLock::new(|| {
 /// The side effects of one selection. Strategies share a sandbox, but not a thread.
 #[derive(Default)]
 struct Call {
-    started: Option<Instant>,
+    started: Duration,
     printed: Vec<String>,
     notes: Vec<String>,
 }
@@ -162,7 +163,7 @@ fn bounded_engine() -> Engine {
         .set_max_map_size(MAX_ELEMENTS)
         .set_max_string_size(MAX_STRING_BYTES)
         .set_fail_on_invalid_map_property(true)
-        .on_progress(|operations| (operations % 256 == 0 && is_overdue()).then_some(Dynamic::UNIT))
+        .on_progress(|operations| (operations % 1024 == 0 && is_overdue()).then_some(Dynamic::UNIT))
         .on_print(print)
         .on_debug(|text, _, _| print(text))
         .register_fn("note", note);
@@ -170,11 +171,19 @@ fn bounded_engine() -> Engine {
 }
 
 fn start_clock() {
-    CALL.with_borrow_mut(|call| call.started = Some(Instant::now()));
+    CALL.with_borrow_mut(|call| call.started = cpu_time());
 }
 
 fn is_overdue() -> bool {
-    CALL.with_borrow(|call| call.started.is_some_and(|started| started.elapsed() > MAX_CALL_TIME))
+    CALL.with_borrow(|call| cpu_time() - call.started > MAX_CALL_TIME)
+}
+
+/// What this thread has used so far.
+fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call writes only to `time`.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 fn clipped(text: &str) -> String {

@@ -4,6 +4,7 @@ mod compilation;
 mod flags;
 mod svcomp;
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -128,5 +129,7 @@ pub fn is_c_file(path: &Path) -> bool {
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|extension| found == *extension))
+    let is_among = |found: &OsStr| extensions.iter().any(|it| found.eq_ignore_ascii_case(it));
+    // To a compiler, `.C` means C++.
+    path.extension().is_some_and(|found| found != "C" && is_among(found))
 }

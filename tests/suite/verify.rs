@@ -39,7 +39,8 @@ fn each_assertion_gets_a_verdict_and_a_failure_its_inputs() {
     assert!(inputs.iter().any(|input| input["value"] == "2"), "{inputs:?}");
 
     let text = scratch.run(&["verify", &lock]).stdout;
-    assert!(text.contains(&format!("{lock}:12:13: error:")), "{text}");
+    assert!(text.contains(&format!("{lock}:12:5: error:")), "{text}");
+    assert!(text.contains("[new failures != 3]"), "{text}");
     assert!(text.lines().last().unwrap().contains("FALSE"), "{text}");
     scratch.verify(&[&repository("examples/flag.c")]).assert_verdict("true");
 }

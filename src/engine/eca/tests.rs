@@ -205,7 +205,10 @@ fn other_programs_are_refused() {
     let cases = [
         ("a = __VERIFIER_nondet_int(); for (;;) a++;", "no loop around its first input"),
         ("for (;;) { a += __VERIFIER_nondet_int(); CHECK }", "arithmetic on an unbounded input"),
-        ("for (;;) { while (__VERIFIER_nondet_int()) a++; b = a; CHECK }", "a second loop"),
+        (
+            "for (;;) { if (__VERIFIER_nondet_int()) b++; while (a < b) a++; CHECK }",
+            "a second loop",
+        ),
         ("for (;;) { low[a & 3] = __VERIFIER_nondet_int() > 0; CHECK }", "an operation on memory"),
         (
             "int x; for (;;) { if (__VERIFIER_nondet_int()) a = x++; CHECK }",

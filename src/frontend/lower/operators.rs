@@ -4,7 +4,7 @@ use lang_c::ast::{
     BinaryOperator, BinaryOperatorExpression, Expression, UnaryOperator, UnaryOperatorExpression,
 };
 use lang_c::span::Node;
-use slicecheck_sdk::ir::{BinaryOp, ExprId, Type, UnaryOp};
+use slicecheck_sdk::ir::{BinaryOp, ExprId, ExprKind, Type, UnaryOp};
 
 use super::assumptions::Premise;
 use super::expression::Need;
@@ -79,7 +79,7 @@ impl Lowerer<'_> {
         let gives_old = need == Need::Value && matches!(operator, PostIncrement | PostDecrement);
         let (mut old, one) = (self.load(place), self.number(CType::INT, 1));
         if gives_old {
-            old = self.pinned(old);
+            old = self.pinned_for("old", place, old);
         }
         // Stepping the place itself, and not the copy, keeps a counter recognisable.
         let current = self.load(place);
@@ -140,10 +140,19 @@ impl Lowerer<'_> {
             return Ok(self.load(place));
         }
         if need == Need::Value {
-            value = self.pinned(value);
+            value = self.pinned_for("new", place, value);
         }
         self.store(place, value)?;
         Ok(self.as_stored(place, value))
+    }
+
+    /// Pins a value of a place. Counterexamples show the temporary, so it is named after that.
+    fn pinned_for(&mut self, age: &str, place: Place, value: Value) -> Value {
+        let name = match self.builder[place.address].kind {
+            ExprKind::Address(object) => &*self.builder[object].name,
+            _ => "value",
+        };
+        Value { expr: self.pin_as(&format!("{age} {name}"), value.expr), ..value }
     }
 
     /// Applies an operator that has no side effects and evaluates both operands.

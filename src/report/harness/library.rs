@@ -22,6 +22,8 @@ impl Writer<'_> {
             self.scanf();
         }
         self.allocations();
+        // The program gets the real streams, and the functions above ignore which is which.
+        self.take(|input| ["stdin", "stdout", "stderr"].contains(&&*input.origin));
     }
 
     fn scanf(&mut self) {

@@ -5,6 +5,17 @@ globalThis.views = (() => {
   const NEARBY_STEPS = 150;
   /** With more columns than this, the chart has no room for their numbers. */
   const LABELLED_COLUMNS = 24;
+  const KEYWORDS = `break case char const continue default do double else enum extern float for goto if
+    int long return short signed sizeof static struct switch typedef union unsigned void while`;
+  const TOKENS = new RegExp(
+    [
+      String.raw`(?<comment>//.*|/\*.*?(?:\*/|$))`,
+      String.raw`(?<literal>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\d[\w.]*)`,
+      String.raw`(?<keyword>#\w+|(?:${KEYWORDS.split(/\s+/).join("|")})\b)`,
+      String.raw`\w+|\s+|.`,
+    ].join("|"),
+    "gsu",
+  );
 
   /** `element("div.a.b", {title: "t"}, ...children)`; the properties may be left out. */
   function element(selector, ...parts) {
@@ -150,13 +161,21 @@ globalThis.views = (() => {
     );
   }
 
+  /** A line of C, as text and coloured words. */
+  function coloured(line) {
+    return [...line.matchAll(TOKENS)].map(({ 0: text, groups }) => {
+      const kind = Object.keys(groups).find((name) => groups[name]);
+      return kind ? element(`span.${kind}`, text) : text;
+    });
+  }
+
   function sourceLines(text, step) {
     if (!text) return [notice("unknown", "The source text is not available.")];
     return text.lines.map((line, offset) => {
       const number = text.first_line + offset;
       const isHere = number === step.place.line;
       const values = isHere && element("span.values", `   ${written(step)}`);
-      return element(isHere ? "div.here" : "div", element("span.number", number), line, values);
+      return element(isHere ? "div.here" : "div", element("span.number", number), coloured(line), values);
     });
   }
 

@@ -147,12 +147,15 @@ fn warm_verdicts_agree_with_cold_ones_over_random_edits() {
         Vec::from_iter(report["targets"].as_array().unwrap().iter().map(|it| it["verdict"].clone()))
     };
     let mut kinds = std::collections::BTreeSet::new();
-    for _ in 0..edits {
-        statements.remove(random.usize(..statements.len()));
-        statements.insert(random.usize(..=statements.len()), random_statement(random));
+    for edit in 0..edits {
+        // Some edits change only the comment below.
+        if edit % 5 != 4 {
+            statements.remove(random.usize(..statements.len()));
+            statements.insert(random.usize(..=statements.len()), random_statement(random));
+        }
         let program = format!(
             "void reach_error(void); int input(void); int a, b, c, unused, *p = &a;
-            void set(int *to, int value) {{ *to = value; }}
+            void set(int *to, int value) {{ *to = value; }} // Edit {edit}.
             int main(void) {{ while (input()) {{\n{}\n}} if (c == 3) reach_error(); }}",
             statements.join("\n")
         );

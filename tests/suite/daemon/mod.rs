@@ -12,7 +12,7 @@ const ENDLESS: &str = "void reach_error(void); int input(void);
 
 /// A script that takes its time, so that a test can act between two refinements.
 const SLOW_SCRIPT: &str =
-    "fn choose(candidates, context) { let n = 0; while n < 1000000 { n += 1; } 0 }";
+    "fn choose(candidates, context) { let n = 0; while n < 300000 { n += 1; } 0 }";
 const QUICK_SCRIPT: &str = "fn choose(candidates, context) { print(`<i>quick</i>`); 0 }";
 
 /// A safe program that takes one refinement for each of its flags.

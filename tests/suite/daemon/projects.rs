@@ -10,7 +10,7 @@ fn the_example_project_links_its_library_and_status_gives_the_exit_code() {
     let _daemon = Daemon::start(&scratch, &[&project]);
     let ran = scratch.run(&["status", "--wait", "-C", &format!("{project}/src")]);
     assert_eq!(ran.code, Some(1), "{ran:#?}");
-    assert!(ran.stdout.contains("src/queue.c:10:13: error:"), "{ran:#?}");
+    assert!(ran.stdout.contains("src/queue.c:10:5: error:"), "{ran:#?}");
     assert!(ran.stdout.ends_with("2 tasks, 1 TRUE, 1 FALSE\n"), "{ran:#?}");
     assert_eq!(
         scratch.run(&["show", "-C", &format!("{project}/tests"), "careful.c"]).code,

@@ -34,13 +34,15 @@ fn a_benchmark_on_slurm_survives_an_interruption_and_cancelled_and_lost_jobs() {
 #[ignore = "needs BenchExec"]
 fn benchexec_runs_the_shipped_definition() {
     let scratch = small_set();
-    // Limits on time and memory need control groups, which a container may not hand out.
     let definition = std::fs::read_to_string(repository("tools/benchexec/slicecheck.xml")).unwrap();
     scratch.write("slicecheck.xml", definition);
-    scratch.write("sv-benchmarks/c/SoftwareSystems-DeviceDriversLinux64-ReachSafety.set", "");
+    scratch.write(SET, "tasks/safe.yml\ntasks/ends.yml\n");
+    let drivers = "sv-benchmarks/c/SoftwareSystems-DeviceDriversLinux64-ReachSafety.set";
+    scratch.write(drivers, "tasks/unsafe.yml\n");
     let binary = std::path::Path::new(env!("CARGO_BIN_EXE_slicecheck"));
     let mut command = Command::new("python3");
     command.args(["-B", "-m", "benchexec.benchexec", "slicecheck.xml", "--no-container"]);
+    // Limits on time and memory need control groups, which a container may not hand out.
     command.args([
         "--timelimit=-1",
         "--memorylimit=-1",

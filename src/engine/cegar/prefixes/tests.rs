@@ -49,6 +49,10 @@ fn straight_program(recipes: &[Recipe]) -> Prepared {
                 holds: kind == 8,
             },
         };
+        // A loop, which no path takes, makes a cut point.
+        if let (6 | 9, &Op::Assume { condition, holds }) = (kind, &op) {
+            builder.add_edge(at, at, Op::Assume { condition, holds: !holds }, position);
+        }
         at = builder.append(at, op, position);
     }
     builder.targets.push(Target { description: "error".into(), label: "".into(), position });
@@ -145,7 +149,8 @@ fn for_random_paths(check: impl Fn(&mut Instance, &mut Concrete, &[Step], &[Slic
                 is_stopped: &|| false,
             };
             let mut domain = Instance::new(kind.table, task).unwrap();
-            let path: Vec<Step> = program.edge_ids().map(Step::Take).collect();
+            let onward = program.edge_ids().filter(|&it| program[it].from != program[it].to);
+            let path: Vec<Step> = onward.map(Step::Take).collect();
             let prefixes: Vec<SlicedPrefix> = extract_sliced_prefixes(&mut domain, &path).collect();
             with_several.set(with_several.get() + u32::from(prefixes.len() > 1));
             check(
@@ -213,12 +218,20 @@ fn prefixes_differ_from_the_path_only_in_blanked_assumptions_and_miss_no_contrad
 
 #[test]
 fn the_interpolants_of_a_prefix_are_interpolants_of_the_whole_path() {
+    let at_cut_points = std::cell::Cell::new(0);
     for_random_paths(|domain, concrete, path, prefixes| {
         for prefix in prefixes {
             domain.interpolate(prefix.end);
             for index in 0..prefix.end {
                 let (before, after) = path.split_at(index + 1);
                 let interpolant = domain.interpolant(prefix.end, index);
+                // Large blocks have interpolants only between them.
+                if domain.has_large_blocks() {
+                    if interpolant.conjuncts.is_empty() {
+                        continue;
+                    }
+                    at_cut_points.update(|count| count + 1);
+                }
                 let allowed = concrete.satisfying(&interpolant);
                 assert!(
                     concrete.post(concrete.all(), before).is_subset(&allowed),
@@ -238,4 +251,5 @@ fn the_interpolants_of_a_prefix_are_interpolants_of_the_whole_path() {
             }
         }
     });
+    assert!(at_cut_points.get() > 5);
 }

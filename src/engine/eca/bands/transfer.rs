@@ -22,6 +22,14 @@ pub(crate) struct Way {
     pub variables: Vec<Values>,
 }
 
+impl Way {
+    /// Two ways that stand together with different outputs never meet, so neither waits.
+    fn may_meet(&self, ahead: &Way) -> bool {
+        self.trail == ahead.trail
+            && (self.at > ahead.at || self.at == ahead.at && self.outputs == ahead.outputs)
+    }
+}
+
 pub(crate) struct Transfer<'s> {
     system: &'s System,
     registers: Vec<Values>,
@@ -81,7 +89,7 @@ impl<'s> Transfer<'s> {
 
     /// Follows a way to its end, or until another may catch up with it.
     fn follow(&mut self, way: &mut Way) -> Option<Ending> {
-        while !self.waiting.iter().any(|other| other.at >= way.at && other.trail == way.trail) {
+        while !self.waiting.iter().any(|other| other.may_meet(way)) {
             match self.system.nodes[way.at as usize] {
                 Node::Test { register, low, high, yes, no } => {
                     way.at = match self.registers[register as usize].is_within(low, high) {
