@@ -55,9 +55,14 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// Says why a strategy can't settle `target`. Others still may; the first reason is kept.
+    /// Says why a strategy can't settle `target`. Others still may. The first reason is kept,
+    /// unless a later one is the first with a position.
     pub fn give_up(&self, target: TargetId, reason: Reason) {
-        self.findings()[target.index()].get_or_insert(Finding::Open(reason));
+        let finding = &mut self.findings()[target.index()];
+        let is_vague = matches!(finding, Some(Finding::Open(Reason { position: None, .. })));
+        if finding.is_none() || is_vague && reason.position.is_some() {
+            *finding = Some(Finding::Open(reason));
+        }
     }
 
     /// As `give_up`, for every open target.

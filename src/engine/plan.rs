@@ -70,7 +70,7 @@ pub struct Cegar {
     pub precision: PrecisionScope,
     /// What is explored again after a refinement.
     pub restart: Restart,
-    /// Whether calls are inlined first, so that large blocks span them.
+    /// Whether calls are inlined first, so that large blocks span them, if the program stays small.
     pub inline: bool,
 }
 

@@ -48,8 +48,9 @@ impl Prepared {
         Prepared { program, facts, distances, profile, traits }
     }
 
-    /// The same program, with the same targets, with calls inlined until `budget` edges are added.
-    pub fn inlined(&self, budget: usize) -> Prepared {
-        Prepared::new(passes::tidy(passes::inline_calls(self.program.clone(), budget)))
+    /// The same program, with the same targets, with calls inlined; `None` if that would add more
+    /// than `budget` edges.
+    pub fn inlined(&self, budget: usize) -> Option<Prepared> {
+        Some(Prepared::new(passes::tidy(passes::inline_calls(self.program.clone(), budget)?)))
     }
 }

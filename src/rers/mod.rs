@@ -4,6 +4,7 @@ mod ltl;
 mod problem;
 mod reachability;
 mod sheet;
+mod stuck;
 mod temporal;
 
 use std::fmt;

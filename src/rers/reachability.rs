@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use slicecheck_sdk::ir::{Source, Target};
 
-use super::{Answer, Remainder, Spelled, list};
+use super::{Answer, Remainder, Spelled, list, stuck};
 use crate::engine::{Counterexample, Finding, Verdict};
 use crate::input::InputError;
 use crate::pipeline::{Job, Progress};
@@ -35,6 +35,8 @@ pub fn answer_errors(
     // An error may stand in several places, and is unreachable only if all of them are.
     let mut places: BTreeMap<u32, usize> = BTreeMap::new();
     let mut questions = None;
+    // The rows of a problem that seems stuck wait until an error shows that it is not.
+    let mut withheld: Option<Vec<Answer>> = None;
     let job = Arc::new(job);
     let analysis = job.run(|progress| {
         if let Progress::Translated(translation) = &progress {
@@ -42,6 +44,7 @@ pub fn answer_errors(
             numbers.for_each(|id| *places.entry(id).or_default() += 1);
             questions = Some(places.len());
             places.retain(|id, _| !known.contains(id));
+            withheld = stuck::is_stuck(&translation.prepared).then(Vec::new);
         }
         let Progress::Settled(translation, target, finding) = progress else {
             return observe(Err(&progress));
@@ -54,11 +57,20 @@ pub fn answer_errors(
             _ => return,
         };
         places.remove(&id);
-        observe(Ok(Answer { id, value: trace.is_some(), trace }));
+        let answer = Answer { id, value: trace.is_some(), trace };
+        match &mut withheld {
+            Some(rows) if !answer.value => rows.push(answer),
+            _ => {
+                withheld.take().into_iter().flatten().chain([answer]).for_each(|it| observe(Ok(it)))
+            }
+        }
     })?;
     if questions == Some(0) {
         let forms = "`error_7:`, `__VERIFIER_error(7)` or `reach_error_7()`";
         return Err(InputError::in_file(file, format!("no numbered error, such as {forms}")));
+    }
+    if withheld.is_some() {
+        return Ok(Remainder { questions, reason: Some(stuck::REASON.to_owned()), oddity: None });
     }
     let reason = analysis.outcome.findings.iter().find_map(|finding| match finding {
         Finding::Open(reason) => Some(reason.message.clone()),

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::ltl::{self, Formula};
-use super::{Answer, Remainder};
+use super::{Answer, Remainder, stuck};
 use crate::engine::eca::Refusal;
 use crate::engine::{Control, Pace};
 use crate::frontend::{self, Request};
@@ -43,7 +43,8 @@ pub fn answer_formulas(
     let (shared, megabytes) = (control.clone(), task.config.memory);
     let work = move |send: &(dyn Fn(Answer) + Sync)| -> Result<_, InputError> {
         let prepared = prepare(frontend::lower(&request)?.program);
-        Ok(ltl::check(&prepared, formulas, megabytes, &Pace::alone(&shared), send))
+        let check = || ltl::check(&prepared, formulas, megabytes, &Pace::alone(&shared), send);
+        Ok((!stuck::is_stuck(&prepared)).then(check))
     };
     let ending = Watchdog { control: &control, megabytes }.supervise(work, |signal| {
         match signal {
@@ -56,9 +57,12 @@ pub fn answer_formulas(
     let (reason, has_runs) = match ending {
         Ending::CutShort(why) => (why, true),
         Ending::Done(checked) => match checked? {
-            Ok(has_runs) => ("no graph that fits the memory is fine enough".to_owned(), has_runs),
-            Err(Refusal::Stopped(stop)) => (stop.to_string(), true),
-            Err(Refusal::Unsuited(what)) => {
+            None => (stuck::REASON.to_owned(), true),
+            Some(Ok(has_runs)) => {
+                ("no graph that fits the memory is fine enough".to_owned(), has_runs)
+            }
+            Some(Err(Refusal::Stopped(stop))) => (stop.to_string(), true),
+            Some(Err(Refusal::Unsuited(what))) => {
                 (format!("the program is no ECA system: it has {what}"), true)
             }
         },

@@ -122,11 +122,25 @@ fn a_rule_that_fires_makes_its_input_valid() {
 }
 
 #[test]
-fn a_problem_that_takes_no_input_gets_a_warning() {
+fn a_problem_that_no_input_moves_gets_no_rows() {
     let text = labelled().replace("int state = 0", "int state = 9");
     let scratch = Scratch::with(&[("Problem7.c", &text), ("f.txt", "false")]);
+    for arguments in [&["Problem7.c"][..], &["Problem7.c", "--ltl", "f.txt"]] {
+        let ran = rers(&scratch, arguments);
+        assert_eq!(ran.stdout, "", "{ran:#?}");
+        assert!(ran.stderr.contains("no input changes its first state"), "{ran:#?}");
+    }
+}
+
+#[test]
+fn a_problem_without_reachable_errors_or_infinite_runs_gets_a_warning() {
+    let text = "#include <stdio.h>\nvoid __VERIFIER_error(int); int n;
+        int main(void) { for (;;) { int input; scanf(\"%d\", &input);
+        if (input != 1 || n == 2) return 0;
+        if (++n == 5) __VERIFIER_error(3); } }";
+    let scratch = Scratch::with(&[("Problem7.c", text), ("f.txt", "false")]);
     let errors = rers(&scratch, &["Problem7.c"]);
-    assert_rows(&errors, &["7,3,false", "7,8,false"]);
+    assert_rows(&errors, &["7,3,false"]);
     assert!(errors.stderr.contains("warning: problem 7: no error is reachable"), "{errors:#?}");
     let formulas = rers(&scratch, &["Problem7.c", "--ltl", "f.txt"]);
     assert_rows(&formulas, &["7,0,true"]);

@@ -9,7 +9,7 @@ mod walk;
 
 use std::time::{Duration, Instant};
 
-use slicecheck_smt::{Answer, Fidelity};
+use slicecheck_smt::{Answer, Fidelity, State, Term};
 
 use super::board::Board;
 use super::confirm::{Docket, Inquiry, Ruling, Suspect};
@@ -33,7 +33,13 @@ pub(super) fn run(prepared: &Prepared, board: &Board, pace: &Pace) -> Result<(),
         if !settle(&mut inquiry, &mut docket, unrolled.suspects)? {
             break;
         }
-        let goes_on = inquiry.any(unrolled.cut_off);
+        let matters = |state: &State| {
+            let guard = inquiry.encoder.guard(state.path());
+            let needed = if docket.may_prove_any() { Term::TRUE } else { state.faithful() };
+            inquiry.encoder.terms.and(guard, needed)
+        };
+        let cut_off: Vec<Term> = unrolled.cut_off.iter().map(matters).collect();
+        let goes_on = inquiry.any(cut_off);
         let limit = started.elapsed().max(GLANCE).min(pace.solver_time());
         if !matches!(inquiry.solve(&[goes_on], limit), Answer::Unsat) {
             bound = bound.saturating_add(bound.div_ceil(2));

@@ -22,8 +22,8 @@ const MOST_CALLS: usize = 20_000;
 #[derive(Default)]
 pub(super) struct Unrolled {
     pub suspects: Vec<Suspect>,
-    /// The guards of the states that were not followed further.
-    pub cut_off: Vec<Term>,
+    /// The states that were not followed further.
+    pub cut_off: Vec<State>,
     /// What must hold for the summaries to be right.
     pub obligations: Vec<Obligation>,
     /// Whether a loop or a recursion was summed up.
@@ -154,8 +154,7 @@ impl<'w, 'p> Walk<'w, 'p> {
             iterations +=
                 u32::from(has_left || self.met.suspects.len() > suspects || !self.has_free_steps());
         }
-        let states = body.pending.remove(&head).unwrap_or_default();
-        self.met.cut_off.extend(states.iter().map(|it| self.inquiry.encoder.guard(it.path())));
+        self.met.cut_off.extend(body.pending.remove(&head).unwrap_or_default());
         Some(())
     }
 
@@ -247,7 +246,7 @@ impl<'w, 'p> Walk<'w, 'p> {
         if is_induction && depth > self.bound.min(1) {
             return self.sum_up_call(function, state).map(Some);
         } else if depth > self.bound || self.recursions.len() > MOST_CALLS {
-            self.met.cut_off.push(self.inquiry.encoder.guard(path));
+            self.met.cut_off.push(state);
             return Some(None);
         }
         self.recursions.push(Recursion { function, path, depth });

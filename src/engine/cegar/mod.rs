@@ -30,12 +30,12 @@ use crate::program::Prepared;
 use candidates::Notes;
 use errors::Errors;
 
-/// Inlining adds at most this many edges to a program.
-const INLINING_BUDGET: usize = 30_000;
+/// A program to which inlining would add more edges than this is better served by summaries.
+const INLINING_BUDGET: usize = 3000;
 
 /// Runs CEGAR until it has nothing more to say about any target.
 pub(super) fn run(run: &Run, board: &Board, pace: &Pace, settings: &Cegar) -> Result<(), Stop> {
-    let inlined = settings.inline.then(|| run.prepared.inlined(INLINING_BUDGET));
+    let inlined = settings.inline.then(|| run.prepared.inlined(INLINING_BUDGET)).flatten();
     let prepared = inlined.as_ref().unwrap_or(run.prepared);
     let task = Task {
         program: &prepared.program,

@@ -31,6 +31,11 @@ impl<'p> Docket<'p> {
             && !self.doubts.contains(&self.target(edge))
     }
 
+    /// Whether an execution still matters that can't be a counterexample.
+    pub fn may_prove_any(&self) -> bool {
+        self.board.open_targets().any(|target| self.is_clear(target))
+    }
+
     pub fn post(&mut self, ruling: Ruling) {
         match ruling {
             Ruling::Real(target, counterexample) => self.board.refute(target, counterexample),
@@ -52,10 +57,12 @@ impl<'p> Docket<'p> {
 
     /// After a search that has covered every execution, proves the targets that are not in doubt.
     pub fn close(&self) {
-        let is_clear = |target: &TargetId| {
-            !self.doubts.contains(&None) && !self.doubts.contains(&Some(*target))
-        };
-        self.board.open_targets().filter(is_clear).for_each(|target| self.board.prove(target));
+        let clear = self.board.open_targets().filter(|&target| self.is_clear(target));
+        clear.for_each(|target| self.board.prove(target));
+    }
+
+    fn is_clear(&self, target: TargetId) -> bool {
+        !self.doubts.contains(&None) && !self.doubts.contains(&Some(target))
     }
 
     fn target(&self, edge: EdgeId) -> Option<TargetId> {

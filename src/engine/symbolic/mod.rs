@@ -93,6 +93,9 @@ impl Search<'_> {
     /// Takes a thread through one stride, or up to and through a fork. `None` if its path ends.
     fn advance(&mut self, mut thread: Thread) -> Option<Thread> {
         let Prepared { program, facts, .. } = self.inquiry.prepared;
+        if thread.state.faithful() == Term::FALSE && !self.docket.may_prove_any() {
+            return None;
+        }
         for _ in 0..STRIDE {
             if facts.is_loop_head(thread.location) && thread.is_in_a_rut() {
                 return None;

@@ -9,9 +9,9 @@ use slicecheck_sdk::ir::{
 use crate::program::Builder;
 use crate::program::graph::CallGraph;
 
-/// Inlines calls of functions that are not recursive, from the leaves of the call graph up, until
-/// `budget` edges have been added.
-pub(in crate::program) fn inline_calls(program: Program, mut budget: usize) -> Program {
+/// Inlines calls of functions that are not recursive, from the leaves of the call graph up. `None`
+/// if that adds more than `budget` edges.
+pub(in crate::program) fn inline_calls(program: Program, mut budget: usize) -> Option<Program> {
     let calls = CallGraph::new(&program);
     let mut bodies: Vec<Vec<EdgeId>> = vec![Vec::new(); program.functions.len()];
     for edge in program.edge_ids() {
@@ -25,8 +25,8 @@ pub(in crate::program) fn inline_calls(program: Program, mut budget: usize) -> P
         for &edge in &bodies[caller.index()] {
             let Op::Call { function: callee, .. } = builder[edge].op else { continue };
             let body = &bodies[callee.index()];
-            if !calls.recursive.contains(callee.index()) && body.len() <= budget {
-                budget -= body.len();
+            if !calls.recursive.contains(callee.index()) {
+                budget = budget.checked_sub(body.len())?;
                 copier.inline(&mut builder, edge, body);
             }
         }
@@ -38,7 +38,7 @@ pub(in crate::program) fn inline_calls(program: Program, mut budget: usize) -> P
             object.storage = Storage::Static;
         }
     }
-    builder.finish()
+    Some(builder.finish())
 }
 
 /// Copies bodies into one caller. Two calls of a function are never under way at once, so they

@@ -1,7 +1,5 @@
 //! A query laid out flat, for evaluating it many times.
 
-use slicecheck_sdk::ir::BinaryOp;
-
 use super::Assignment;
 use crate::{Node, Term, Terms};
 
@@ -73,14 +71,6 @@ impl Circuit {
 
     pub fn has_floats(&self) -> bool {
         self.gates.iter().any(|gate| gate.node.is_float())
-    }
-
-    /// Whether it multiplies or divides by something that is not constant.
-    pub fn is_nonlinear(&self) -> bool {
-        use BinaryOp::{Div, Mul, Rem};
-        let hard =
-            |node| matches!(node, Node::Binary(Mul | Div | Rem, .., b) if !self.is_constant(b));
-        self.gates.iter().any(|gate| hard(gate.node))
     }
 
     pub fn assignment(&self) -> Assignment {

@@ -161,19 +161,15 @@ impl<'a> Solver<'a> {
                 roots.extend(lemmas::well_placed(terms, term));
             }
         }
-        roots.sort_unstable();
-        roots.dedup();
         let cone = terms.cone(&roots);
         match self.integers.as_mut().map(|it| it.decide(terms, (&roots, 0), &cone, limit)) {
             None | Some(Outcome::Unknown) => {}
             Some(decided) => return decided,
         }
         let mut circuit = Circuit::new(terms, &roots, &cone);
-        let is_plain = !circuit.has_floats() && !circuit.is_nonlinear();
-        let outcome = if is_plain && !self.is_z3_only {
-            self.clauses.take_if(|it| !it.is_part_of(&roots));
-            let clauses = self.clauses.get_or_insert_with(|| Clauses::new(limit));
-            clauses.decide(terms, &roots, &cone, limit)
+        let outcome = if !self.is_z3_only && sat::suits(terms, &cone) {
+            let clauses = Clauses::resume(&mut self.clauses, &roots, limit);
+            clauses.decide(terms, (&roots, &[]), &cone, limit)
         } else {
             let (solver, mut translation) =
                 (backend::thorough(circuit.has_floats()), Translation::default());

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use z3::ast::Bool;
 
 use super::integers::Integers;
+use super::sat::{self, Clauses};
 use super::translate::Translation;
 use super::{Answer, Cancelled, Limit, Outcome, backend, lemmas};
 use crate::{Term, Terms};
@@ -20,6 +21,7 @@ pub struct Session<'a> {
     /// The number of assertions before each open scope.
     scopes: Vec<usize>,
     core: Vec<Term>,
+    clauses: Option<Clauses<'a>>,
     z3: Option<Mirror>,
     integers: Option<Integers>,
 }
@@ -108,7 +110,7 @@ impl<'a> Session<'a> {
         terms: &Terms,
         cone: &[Term],
         assumptions: &[Term],
-        limit: &Limit,
+        limit: &Limit<'a>,
     ) -> Outcome {
         if cone.is_empty() {
             return Outcome::Sat(Vec::new());
@@ -122,6 +124,14 @@ impl<'a> Session<'a> {
                 self.core = std::mem::take(&mut integers.core);
                 return outcome;
             }
+        }
+        if sat::suits(terms, cone) {
+            let clauses = Clauses::resume(&mut self.clauses, &self.assertions, limit);
+            let outcome = clauses.decide(terms, (&self.assertions, assumptions), cone, limit);
+            if matches!(outcome, Outcome::Unsat) {
+                self.core = clauses.core(assumptions);
+            }
+            return outcome;
         }
         let floats = cone.iter().any(|&term| terms.node(term).is_float());
         self.z3.take_if(|z3| floats && !z3.takes_floats);

@@ -8,6 +8,7 @@ use std::cell::Cell;
 
 use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
 use rustc_hash::{FxHashMap, FxHashSet};
+use slicecheck_sdk::ir::BinaryOp;
 
 use super::{Limit, Outcome};
 use crate::{Node, Term, Terms};
@@ -41,6 +42,15 @@ impl Callbacks for Watch<'_> {
     }
 }
 
+/// Whether terms suit the SAT solver. Z3 has floats, and its algebra helps with products.
+pub(super) fn suits(terms: &Terms, cone: &[Term]) -> bool {
+    cone.iter().all(|&term| match terms.node(term) {
+        node if node.is_float() => false,
+        Node::Binary(BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem, .., b) => b.is_constant(),
+        _ => true,
+    })
+}
+
 /// Some assertions, with all that the solver has learnt about them.
 pub(super) struct Clauses<'a> {
     gates: Gates,
@@ -52,40 +62,47 @@ pub(super) struct Clauses<'a> {
 }
 
 impl<'a> Clauses<'a> {
-    pub fn new(limit: &Limit<'a>) -> Self {
+    fn new(limit: &Limit<'a>) -> Self {
         let (gates, words, literals, asserted) = Default::default();
         let solver = batsat::Solver::new(SolverOpts::default(), Watch::new(limit));
         Clauses { gates, words, literals, solver, asserted }
     }
 
-    /// Whether it has asserted nothing but some of these distinct conditions.
-    pub fn is_part_of(&self, conditions: &[Term]) -> bool {
-        conditions.iter().filter(|it| self.asserted.contains(it)).count() == self.asserted.len()
+    /// Those in a slot if they have asserted nothing but some of these conditions, or else new ones.
+    pub fn resume<'s>(
+        slot: &'s mut Option<Self>,
+        conditions: &[Term],
+        limit: &Limit<'a>,
+    ) -> &'s mut Self {
+        let conditions: FxHashSet<Term> = conditions.iter().copied().collect();
+        slot.take_if(|it| !it.asserted.is_subset(&conditions) || it.is_full());
+        slot.get_or_insert_with(|| Clauses::new(limit))
     }
 
-    /// Asserts more conditions, and decides all. `cone` is theirs, and has no floats.
+    /// Asserts more conditions, and decides all under some assumptions. `cone` is that of both, and
+    /// has no floats.
     pub fn decide(
         &mut self,
         terms: &Terms,
-        conditions: &[Term],
+        (conditions, assumptions): (&[Term], &[Term]),
         cone: &[Term],
         limit: &Limit<'a>,
     ) -> Outcome {
         for &term in cone {
             self.translate(terms, term);
-            if self.gates.list.len() > MOST_GATES {
+            if self.is_full() {
                 return Outcome::Unknown;
             }
         }
         for &condition in conditions {
             if self.asserted.insert(condition) {
-                self.translate(terms, condition);
-                let literal = self.define(self.words[&condition][0]);
+                let literal = self.condition(terms, condition);
                 self.solver.add_clause_reuse(&mut vec![literal]);
             }
         }
+        let assumed: Vec<Lit> = assumptions.iter().map(|&it| self.condition(terms, it)).collect();
         *self.solver.cb_mut() = Watch::new(limit);
-        match self.solver.solve_limited(&[]) {
+        match self.solver.solve_limited(&assumed) {
             answer if answer == lbool::FALSE => Outcome::Unsat,
             answer if answer == lbool::TRUE => {
                 let leaves = cone.iter().filter(|&&it| matches!(terms.node(it), Node::Leaf(_)));
@@ -93,6 +110,22 @@ impl<'a> Clauses<'a> {
             }
             _ => Outcome::Unknown,
         }
+    }
+
+    /// After `Unsat`: those of its assumptions that it took.
+    pub fn core(&self, assumptions: &[Term]) -> Vec<Term> {
+        let denied: FxHashSet<Lit> = self.solver.unsat_core().iter().copied().collect();
+        let is_denied = |it: &Term| denied.contains(&!literal(&self.literals, self.words[it][0]));
+        assumptions.iter().copied().filter(is_denied).collect()
+    }
+
+    fn is_full(&self) -> bool {
+        self.gates.list.len() > MOST_GATES
+    }
+
+    fn condition(&mut self, terms: &Terms, condition: Term) -> Lit {
+        self.translate(terms, condition);
+        self.define(self.words[&condition][0])
     }
 
     /// Makes the circuit of a term whose operands, constants aside, have theirs.
@@ -153,7 +186,7 @@ pub(crate) fn allowed(
     leaves: &[(Term, u128)],
     values: &[(Term, u128)],
 ) -> [bool; 2] {
-    use slicecheck_sdk::ir::{BinaryOp, Type};
+    use slicecheck_sdk::ir::Type;
     let pin = |terms: &mut Terms, pairs: &[(Term, u128)]| {
         pairs.iter().fold(Term::TRUE, |all, &(term, value)| {
             let value = terms.number(term.bits(), value);
@@ -164,7 +197,7 @@ pub(crate) fn allowed(
     let (given, right) = (pin(terms, leaves), pin(terms, values));
     [right, terms.not(right)].map(|goal| {
         let (limit, roots) = (&Limit::new(std::time::Duration::MAX, None), [given, goal]);
-        let outcome = Clauses::new(limit).decide(terms, &roots, &terms.cone(&roots), limit);
+        let outcome = Clauses::new(limit).decide(terms, (&roots, &[]), &terms.cone(&roots), limit);
         !matches!(outcome, Outcome::Unsat)
     })
 }
