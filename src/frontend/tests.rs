@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::syntax::Unit;
+use super::syntax::{Outline, Unit};
 use super::{Request, SourceFile, lower};
 
 const PROGRAM: &str = r#"
@@ -81,11 +81,19 @@ proptest! {
         is_body: bool,
     ) {
         let scraps = scraps.concat().replace('~', " ");
+        super::defines_function(scraps.as_bytes(), "x");
+        if let Some(outline) = Outline::new(scraps.clone().into_bytes()) {
+            for column in 1..=scraps.len() as u32 {
+                let spot = (1, column);
+                let _ = (outline.call(spot, "x"), outline.cycle_start(spot), outline.scope_end(spot));
+            }
+        }
         check(if is_body { format!("main(){{{scraps};}}") } else { scraps }.into_bytes());
     }
 }
 
 /// A `~` stands for a space.
 const SCRAPS: &str = "() (()) {} [] <% :> ( ) ; : ? , * && = \" \"\" '' \\ \\u \\x L 0 0x 1e . /* // é \n ~ # \
-    #pragma~pack(push,2) #pragma~pack(pop) asm asm(\"\":::) goto~ struct~ enum~ typedef~ int~ x sizeof \
+    #pragma~pack(push,2) #pragma~pack(pop) #pragma~weak~x= [[gnu::packed]] [[gnu]] x(x) for do~ \
+    asm asm(\"\":::) goto~ struct~ enum~ typedef~ int~ x sizeof \
     typeof _Alignas __attribute__ __label__~ __real__~ _Static_assert __builtin_types_compatible_p";

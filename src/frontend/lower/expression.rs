@@ -12,7 +12,7 @@ use super::place::{Place, Value};
 use super::scope::Binding;
 use super::{Lowerer, Outcome};
 use crate::frontend::syntax::{Encoding, Literal, marker};
-use crate::frontend::types::{CType, Shape};
+use crate::frontend::types::{CType, Shape, Types};
 use crate::input::InputError;
 
 /// Deeper expressions are cut into temporaries, since all that comes after us recurses over them.
@@ -22,6 +22,13 @@ const MAX_DEPTH: usize = 64;
 pub(super) enum Operand {
     Place(Place),
     Value(Value),
+}
+
+impl Operand {
+    fn ty(self) -> CType {
+        let (Operand::Place(Place { ty, .. }) | Operand::Value(Value { ty, .. })) = self;
+        ty
+    }
 }
 
 /// Whether the value of an expression is used, or only its side effects.
@@ -61,9 +68,22 @@ impl Lowerer<'_> {
 
     /// The type of an expression, before arrays and functions decay.
     pub(super) fn type_of(&mut self, expression: &Node<Expression>) -> Outcome<CType> {
-        Ok(match self.unevaluated(|this| this.operand(expression, Need::Value))? {
-            Operand::Place(Place { ty, .. }) | Operand::Value(Value { ty, .. }) => ty,
-        })
+        Ok(self.unevaluated(|this| this.operand(expression, Need::Value))?.ty())
+    }
+
+    /// The type of the operand of `sizeof` or `typeof`, which is evaluated if that `is_variable`.
+    pub(super) fn evaluated_type(
+        &mut self,
+        wrapper: &Node<Expression>,
+        is_variable: fn(&Types, CType) -> bool,
+    ) -> Outcome<CType> {
+        let ty = self.wrapped_type(wrapper)?;
+        match &wrapper.node {
+            Expression::SizeOfVal(size) if self.is_evaluated() && is_variable(&self.types, ty) => {
+                Ok(self.operand(&size.node.0, Need::Value)?.ty())
+            }
+            _ => Ok(ty),
+        }
     }
 
     /// The type of `x` in `sizeof(x)`, in which the token pass wraps what may be a type.
@@ -135,7 +155,7 @@ impl Lowerer<'_> {
                 self.value_for(last, need)?
             }
             Expression::SizeOfTy(_) | Expression::SizeOfVal(_) => {
-                let ty = self.wrapped_type(expression)?;
+                let ty = self.evaluated_type(expression, Types::has_variable_size)?;
                 self.at(expression.span);
                 Value { ty: CType::SIZE, expr: self.size_of(ty)? }
             }
@@ -188,7 +208,8 @@ impl Lowerer<'_> {
             (None, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
                 let units =
                     self.builder[self.cursor.function].name.bytes().map(u32::from).collect();
-                self.string(Literal { encoding: Encoding::Narrow, units })
+                let text = self.string(Literal { encoding: Encoding::Narrow, units });
+                Place { ty: self.types.qualified(text.ty, CType::CONST), ..text }
             }
             (None, marker::NESTED_FUNCTION) => {
                 return Ok(Operand::Value(

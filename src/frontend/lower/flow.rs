@@ -156,10 +156,15 @@ impl Lowerer<'_> {
 
     /// An expression that keeps the value that `expr` has now, whatever is stored later.
     pub(super) fn pin(&mut self, expr: ExprId) -> ExprId {
+        self.pin_as("value", expr)
+    }
+
+    /// The same, under the name that traces show.
+    pub(super) fn pin_as(&mut self, name: &str, expr: ExprId) -> ExprId {
         if self.is_fixed(expr) || matches!(self.builder[expr].kind, ExprKind::Variable(_)) {
             return expr;
         }
-        let variable = self.save("value", expr);
+        let variable = self.save(name, expr);
         self.builder.read(variable)
     }
 

@@ -32,7 +32,8 @@ pub(super) struct Symbol<'a> {
     pub unsupported: Option<String>,
     /// The last unit that declares it weak or inline.
     pub weak_in: Option<usize>,
-    alias: Option<String>,
+    /// The name of the symbol that it stands for.
+    pub alias: Option<String>,
     /// Of several definitions, the one with the lowest rank counts.
     rank: (bool, Strength),
 }
@@ -69,15 +70,17 @@ impl<'a> Lowerer<'a> {
             }
             _ => (self.external_symbol(name, declared.ty), declared.ty),
         };
+        let pragma = self.unit().linkage(name).cloned().unwrap_or_default();
         let (symbol, attributes) = (&mut self.symbols[id], &declared.attributes);
         if symbol.definition.is_none() {
             symbol.ty = self.types.composite(symbol.ty, ty);
         }
         symbol.implicit = false;
-        symbol.weak_in = attributes.weak.then_some(self.context.unit).or(symbol.weak_in);
+        let is_weak = attributes.weak || pragma.weak;
+        symbol.weak_in = is_weak.then_some(self.context.unit).or(symbol.weak_in);
         symbol.noreturn |= attributes.noreturn;
         symbol.alignment = symbol.alignment.max(attributes.alignment);
-        symbol.alias = attributes.alias.clone().or(symbol.alias.take());
+        symbol.alias = attributes.alias.clone().or(pragma.alias).or(symbol.alias.take());
         symbol.unsupported = attributes.unsupported.clone().or(symbol.unsupported.take());
         self.deferred.note_priorities(id, attributes);
         self.bind(name, Binding::Symbol(id, ty));

@@ -79,7 +79,7 @@ impl Lowerer<'_> {
         let gives_old = need == Need::Value && matches!(operator, PostIncrement | PostDecrement);
         let (mut old, one) = (self.load(place), self.number(CType::INT, 1));
         if gives_old {
-            old = self.pinned(old);
+            old = self.pinned_from("old", place, old);
         }
         // Stepping the place itself, and not the copy, keeps a counter recognisable.
         let current = self.load(place);
@@ -131,6 +131,14 @@ impl Lowerer<'_> {
         self.assign(place, value, need)
     }
 
+    /// Pins the old or the new value of a place.
+    fn pinned_from(&mut self, age: &str, place: Place, value: Value) -> Value {
+        let object = self.direct_address(place.address).map(|(object, _)| &self.builder[object]);
+        let whole = object.filter(|object| Some(object.size) == self.types.size(place.ty));
+        let name = format!("{age} {}", whole.map_or("value", |object| &object.name));
+        Value { expr: self.pin_as(&name, value.expr), ..value }
+    }
+
     /// Converts and stores a value, and gives what the place then holds.
     pub(super) fn assign(&mut self, mut place: Place, value: Value, need: Need) -> Outcome<Value> {
         let mut value = self.convert(value, place.ty)?;
@@ -140,7 +148,7 @@ impl Lowerer<'_> {
             return Ok(self.load(place));
         }
         if need == Need::Value {
-            value = self.pinned(value);
+            value = self.pinned_from("new", place, value);
         }
         self.store(place, value)?;
         Ok(self.as_stored(place, value))

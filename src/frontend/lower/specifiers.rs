@@ -10,7 +10,7 @@ use super::attributes::Attributes;
 use super::scope::Binding;
 use super::{Lowerer, Outcome};
 use crate::frontend::syntax::marker::Borrowed;
-use crate::frontend::types::{CType, Rank, Shape};
+use crate::frontend::types::{CType, Rank, Shape, Types};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Class {
@@ -158,7 +158,9 @@ impl Lowerer<'_> {
             }
             TypeSpecifier::TypeOf(operand) => {
                 words.whole = Some(match &operand.node {
-                    TypeOf::Expression(wrapped) => self.wrapped_type(wrapped)?,
+                    TypeOf::Expression(wrapped) => {
+                        self.evaluated_type(wrapped, Types::is_variably_modified)?
+                    }
                     TypeOf::Type(name) => self.type_name(name)?,
                 });
             }

@@ -1,6 +1,7 @@
 //! The function in which executions start, and the effects that are known only once the whole
 //! program is lowered.
 
+use lang_c::ast::DerivedDeclarator;
 use slicecheck_sdk::ir::{BinaryOp, EdgeId, ExprId, LocationId, ObjectId, Op, Position, Source};
 use slicecheck_sdk::list::List;
 
@@ -74,6 +75,11 @@ impl Lowerer<'_> {
         self.begin_function(start, first);
         self.context = Context::file_scope(self.units, self.symbols[entry].unit);
         self.context.offset = self.context.origins.offset(self.symbols[entry].token);
+        if let Some(hook) =
+            self.symbols.iter().find(|it| it.unsupported.as_deref() == Some("section"))
+        {
+            self.unsupported(&format!("the section of `{}`, which runs code", hook.name));
+        }
         for (_, constructor) in self.deferred.constructors.clone() {
             self.call_symbol(constructor, self.symbols[constructor].ty, &[], Need::Effects)?;
         }
@@ -131,8 +137,26 @@ impl Lowerer<'_> {
             let zero = self.number(CType::INT, 0).expr;
             let is_positive = self.builder.binary(BinaryOp::Lt, zero, count.expr);
             self.require(is_positive);
+            if self.is_open() && self.uses_second_parameter(entry)? {
+                self.call_library("__assume_arguments", &arguments[..2], Need::Effects)?;
+            }
         }
         Ok(arguments)
+    }
+
+    fn uses_second_parameter(&mut self, function: SymbolId) -> Outcome<bool> {
+        let Some(Definition::Function(definition, list)) = self.symbols[function].definition else {
+            return Ok(false);
+        };
+        let name = match list {
+            DerivedDeclarator::Function(list) if list.node.parameters.len() > 1 => {
+                self.unevaluated(|this| this.parameter(&list.node.parameters[1]))?.name
+            }
+            DerivedDeclarator::KRFunction(names) => names.get(1).map(|name| &*name.node.name),
+            _ => None,
+        };
+        let open = self.context.origins.token(definition.statement.span.start);
+        Ok(name.is_some_and(|name| self.unit().body_mentions(open, name)))
     }
 
     /// Makes the edges that stand for an effect call a function that has it, unless that is empty.

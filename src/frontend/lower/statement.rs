@@ -34,10 +34,10 @@ impl Lowerer<'_> {
             Statement::Compound(items) => self.scoped(|this| this.block_items(items)),
             Statement::Expression(None) => Ok(()),
             Statement::Expression(Some(expression)) => self.expression_statement(expression),
-            Statement::If(branch) => self.if_statement(&branch.node),
-            Statement::Switch(switch) => self.switch(&switch.node),
+            Statement::If(branch) => self.scoped(|this| this.if_statement(&branch.node)),
+            Statement::Switch(switch) => self.scoped(|this| this.switch(&switch.node)),
             Statement::While(it) => {
-                self.repeat(Some(&it.node.expression), &it.node.statement, None)
+                self.scoped(|this| this.repeat(Some(&it.node.expression), &it.node.statement, None))
             }
             Statement::DoWhile(it) => {
                 let (head, after) = (self.join(), self.join());

@@ -32,14 +32,14 @@ impl Lowerer<'_> {
             }
         }
         members.iter_mut().for_each(|member| member.packed |= attributes.packed);
-        let packing = self.unit().packing(self.context.origins.token(record.span.end - 1));
-        let style = RecordStyle { alignment: attributes.alignment, packing };
+        let layout = self.unit().layout(self.context.origins.token(record.span.end - 1));
+        let style = RecordStyle { alignment: attributes.alignment, packing: layout.packing };
         self.types.define_record(ty, members, style).ok_or_else(|| {
             let message = "this struct or union is defined twice, is too large, or has a member \
                            without a constant size";
             self.error_at(record.span, message)
         })?;
-        if attributes.unsupported.is_some() {
+        if attributes.unsupported.is_some() || layout.is_big_endian {
             self.types.mark_foreign(ty);
         }
         Ok(ty)
@@ -89,8 +89,10 @@ impl Lowerer<'_> {
     ) -> Outcome<CType> {
         let EnumType { identifier, enumerators } = &enumeration.node;
         let tag = identifier.as_ref().map(|tag| &*tag.node.name);
-        if enumerators.is_empty() {
-            return Ok(tag.and_then(|tag| self.look_up_tag(tag)).unwrap_or(CType::UNSIGNED));
+        if enumerators.is_empty()
+            && let Some(known) = tag.and_then(|tag| self.look_up_tag(tag))
+        {
+            return Ok(known);
         }
         let (mut least, mut greatest, mut next) = (0, 0, 0);
         let mut wide = Vec::new();
@@ -110,8 +112,10 @@ impl Lowerer<'_> {
         let ty = self.types.enumeration(least, greatest, attributes.packed);
         let ty = self.resized(ty, attributes);
         wide.into_iter().for_each(|(name, number)| self.bind_enumerator(name, ty, number));
-        if let Some(tag) = tag {
-            self.innermost_scope().tags.insert(tag.to_owned(), ty);
+        // GNU C lets a tag be used before its enumerators are given.
+        let earlier = tag.and_then(|tag| self.innermost_scope().tags.insert(tag.to_owned(), ty));
+        if let Some(earlier) = earlier {
+            self.types.complete_enumeration(earlier, ty);
         }
         Ok(ty)
     }

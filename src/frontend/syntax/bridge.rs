@@ -143,8 +143,8 @@ impl<'a> Bridge<'a> {
 
     fn group(&mut self, open: usize) -> usize {
         let close = self.tokens.partner(open);
-        if self.tokens.spelling(open) == b"[" && self.tokens.spelling(open + 1) == b"[" {
-            return close + 1;
+        if self.attribute_end(open).is_some() {
+            return self.attribute(open);
         }
         if self.redundant.get(open.wrapping_sub(self.first)) == Some(&true) {
             self.range(open + 1..close);
@@ -346,18 +346,35 @@ impl<'a> Bridge<'a> {
         parts
     }
 
+    /// The index after the `__attribute__((...))` or `[[...]]` that starts at a token, if one does.
+    fn attribute_end(&self, at: usize) -> Option<usize> {
+        match (self.tokens.spelling(at), self.tokens.spelling(at + 1)) {
+            (b"[", b"[") => Some(self.tokens.skip(at)),
+            (word, b"(") if words::is_attribute(word) => Some(self.tokens.skip(at + 1)),
+            _ => None,
+        }
+    }
+
     /// Keeps only the attributes that matter, which stand in places that lang-c knows.
     fn attribute(&mut self, at: usize) -> usize {
-        if self.tokens.spelling(at + 1) == b"(" && self.tokens.spelling(at + 2) == b"(" {
-            for item in self.split(at + 2, b",") {
-                if words::attribute_matters(self.tokens.spelling(item.start)) {
+        let tokens = self.tokens;
+        let outer = if tokens.is(at, Kind::Open) { at } else { at + 1 };
+        if tokens.is(outer + 1, Kind::Open) {
+            for mut item in self.split(outer + 1, b",") {
+                if matches!(tokens.spelling(item.start), b"gnu" | b"__gnu__") {
+                    // The two colons of `gnu::` are two tokens.
+                    item.start = item.end.min(item.start + 3);
+                }
+                let (name, argument) =
+                    (tokens.spelling(item.start), tokens.spelling(item.start + 2));
+                if words::attribute_matters(name, argument) {
                     self.put(at, "__attribute__((");
                     self.range(item);
                     self.put(at, "))");
                 }
             }
         }
-        self.tokens.skip(at + 1)
+        tokens.skip(outer)
     }
 
     /// Moves the attributes after `struct`, `union` or `enum` behind the members.
@@ -365,8 +382,8 @@ impl<'a> Bridge<'a> {
         let tokens = self.tokens;
         self.copy(keyword);
         let mut at = keyword + 1;
-        while words::is_attribute(tokens.spelling(at)) && tokens.spelling(at + 1) == b"(" {
-            at = tokens.skip(at + 1);
+        while let Some(end) = self.attribute_end(at) {
+            at = end;
         }
         let attributes = keyword + 1..at;
         if tokens.is(at, Kind::Word) {

@@ -1,7 +1,7 @@
 //! Splits preprocessed text into tokens, and pairs their brackets.
 
 use super::lines::Lines;
-use super::packing::Packing;
+use super::pragmas::Pragmas;
 
 /// A fault at a byte offset of the text.
 pub(super) type Fault = (usize, String);
@@ -64,11 +64,11 @@ impl Tokens {
     }
 }
 
-/// Tokenises `text`, and tells `lines` and `packing` about the directives in it.
+/// Tokenises `text`, and tells `lines` and `pragmas` about the directives in it.
 pub(super) fn tokenise(
     mut text: Vec<u8>,
     lines: &mut Lines,
-    packing: &mut Packing,
+    pragmas: &mut Pragmas,
 ) -> Result<Tokens, Fault> {
     let mut list: Vec<Token> = Vec::with_capacity(text.len() / 6);
     let mut open = Vec::new();
@@ -77,7 +77,7 @@ pub(super) fn tokenise(
         if matches!(byte, b' ' | b'\t'..=b'\r') {
             at += 1;
         } else if byte == b'#' {
-            at = directive(&text, at, lines, packing)?;
+            at = directive(&text, at, lines, pragmas)?;
         } else if let Some(end) = comment(&text, at)? {
             at = end;
         } else {
@@ -106,13 +106,13 @@ fn directive(
     text: &[u8],
     start: usize,
     lines: &mut Lines,
-    packing: &mut Packing,
+    pragmas: &mut Pragmas,
 ) -> Result<usize, Fault> {
     let end = end_of(text, start, |byte| byte != b'\n');
     let line = text[start + 1..end].trim_ascii_start();
     let (name, rest) = line.split_at(end_of(line, 0, is_word_byte));
     match name {
-        b"pragma" => packing.follow(start, &String::from_utf8_lossy(rest)),
+        b"pragma" => pragmas.follow(start, &String::from_utf8_lossy(rest)),
         [b'0'..=b'9', ..] => lines.mark(start, line),
         b"line" | b"ident" | b"sccs" => {}
         _ if line.is_empty() => {}

@@ -8,8 +8,8 @@ mod lines;
 mod literal;
 pub mod marker;
 mod outline;
-mod packing;
 mod parentheses;
+mod pragmas;
 mod preprocess;
 mod words;
 
@@ -31,7 +31,7 @@ use crate::input::{self, InputError};
 use bridge::{Bridge, TypedefWords};
 use lexer::{Kind, Tokens};
 use lines::Lines;
-use packing::Packing;
+use pragmas::{Layout, Linkage, Pragmas};
 
 /// The index of a token in its unit.
 pub type TokenIndex = usize;
@@ -74,7 +74,7 @@ pub struct Unit {
     lines: Lines,
     /// By token, its column before preprocessing; 0 or missing where `lines` knows best.
     columns: Vec<u32>,
-    packing: Packing,
+    pragmas: Pragmas,
     typedef_words: TypedefWords,
 }
 
@@ -92,8 +92,8 @@ impl Unit {
     /// Parses a text without macros. Its line markers count only if we made it from an `original`.
     pub fn parse(path: &Path, text: Vec<u8>, original: Option<&[u8]>) -> Result<Unit, InputError> {
         let mut lines = Lines::new(path, &text, original.is_some());
-        let mut packing = Packing::default();
-        let tokens = lexer::tokenise(text, &mut lines, &mut packing)
+        let mut pragmas = Pragmas::default();
+        let tokens = lexer::tokenise(text, &mut lines, &mut pragmas)
             .and_then(|tokens| limits::check(&tokens).map(|()| tokens))
             .map_err(|(offset, message)| lines.error(lines.place(offset), message))?;
         let columns = original.map_or(Vec::new(), |text| columns::recover(&tokens, &lines, text));
@@ -101,7 +101,7 @@ impl Unit {
         let (text, origins) = Bridge::new(&tokens, &typedef_words).outline();
         let origins = Rc::new(origins);
         let mut unit =
-            Unit { outline: vec![], origins, tokens, lines, columns, packing, typedef_words };
+            Unit { outline: vec![], origins, tokens, lines, columns, pragmas, typedef_words };
         unit.outline = unit.run_parser(text, &unit.origins)?;
         Ok(unit)
     }
@@ -134,6 +134,11 @@ impl Unit {
         self.tokens.skip(open) - open
     }
 
+    /// Whether the function body that opens at a token has a name in it.
+    pub fn body_mentions(&self, open: TokenIndex, name: &str) -> bool {
+        self.words_in(open).any(|word| word == name.as_bytes())
+    }
+
     /// The keywords and names in the function body that opens at a token.
     fn words_in(&self, open: TokenIndex) -> impl Iterator<Item = &[u8]> {
         let words = (open..self.tokens.skip(open)).filter(|&at| self.tokens.is(at, Kind::Word));
@@ -147,9 +152,14 @@ impl Unit {
         Literal::decode(&pieces.collect::<Vec<_>>())
     }
 
-    /// The limit that `#pragma pack` sets at a token.
-    pub fn packing(&self, token: TokenIndex) -> Option<u64> {
-        self.packing.at(self.tokens.offset(token))
+    /// What pragmas say about a struct that is defined at a token.
+    pub fn layout(&self, token: TokenIndex) -> Layout {
+        self.pragmas.layout_at(self.tokens.offset(token))
+    }
+
+    /// What pragmas say about a name.
+    pub fn linkage(&self, name: &str) -> Option<&Linkage> {
+        self.pragmas.linkages.get(name)
     }
 
     /// The main file, then the headers that it includes.

@@ -43,7 +43,7 @@ impl Outline {
         Outline::new(input::normalise(path, input::read_bytes(path).ok()?).ok()?)
     }
 
-    fn new(mut text: Vec<u8>) -> Option<Outline> {
+    pub(in crate::frontend) fn new(mut text: Vec<u8>) -> Option<Outline> {
         let mut lines = Lines::new(Path::new(""), &text, false);
         let mut is_continued = false;
         for line in text.split_mut(|&byte| byte == b'\n') {

@@ -26,12 +26,17 @@ pub(super) fn is_asm(word: &[u8]) -> bool {
     matches!(word, b"asm" | b"__asm" | b"__asm__")
 }
 
-/// Whether an attribute, with or without its underscores, can change what a program does.
-pub(super) fn attribute_matters(name: &[u8]) -> bool {
+/// Whether an attribute, with or without its underscores and with this first argument, can change
+/// what a program does.
+pub(super) fn attribute_matters(name: &[u8], argument: &[u8]) -> bool {
+    /// The functions that these sections point to run around `main`.
+    const SECTIONS: [&str; 5] =
+        ["\".preinit_array", "\".init_array", "\".fini_array", "\".ctors", "\".dtors"];
     const NAMES: &str = "alias aligned cleanup constructor destructor gnu_inline ifunc mode \
         ms_struct noreturn packed scalar_storage_order vector_size weak weakref";
     let name = name.strip_prefix(b"__").and_then(|name| name.strip_suffix(b"__")).unwrap_or(name);
     NAMES.split(' ').any(|known| known.as_bytes() == name)
+        || name == b"section" && SECTIONS.iter().any(|it| argument.starts_with(it.as_bytes()))
 }
 
 /// Whether a word is a declaration specifier that names no type.

@@ -104,6 +104,13 @@ impl Types {
         self.with_shape(Shape::Integer(Integer { flavour, ..holder }))
     }
 
+    /// Makes an enumerated type that was only declared the same as its definition.
+    pub fn complete_enumeration(&mut self, declared: CType, defined: CType) {
+        if let Some(Integer { flavour: Flavour::Enumeration(_), .. }) = self.as_integer(declared) {
+            self.shapes[declared.id as usize] = self.shape(defined);
+        }
+    }
+
     /// The type after the integer promotions.
     pub fn promoted(&mut self, ty: CType) -> CType {
         match self.shape(ty) {

@@ -245,6 +245,12 @@ impl Types {
         }
     }
 
+    /// Whether a type has a variable size, or points to one that has.
+    pub fn is_variably_modified(&self, ty: CType) -> bool {
+        let target = self.pointee(self.innermost(ty));
+        self.has_variable_size(ty) || target.is_some_and(|it| self.is_variably_modified(it))
+    }
+
     /// Whether an object of a type never changes.
     pub fn is_read_only(&self, ty: CType) -> bool {
         let element = self.innermost(ty);

@@ -44,6 +44,7 @@ impl Lowerer<'_> {
                     (is_literal || self.builder.constant(value.expr).is_some()).into(),
                 )
             }
+            ("__builtin_tgmath", operands) => self.type_generic_call(operands, need)?,
             ("__builtin_classify_type", [operand]) => {
                 let ty = self.unevaluated(|this| this.value(operand))?.ty;
                 self.number(CType::INT, self.type_class(ty))
@@ -136,10 +137,16 @@ impl Lowerer<'_> {
 
     fn count_bits(&mut self, name: &str, value: Value) -> Option<Value> {
         let (stem, ty) = self.ranked(name, false);
-        if !matches!(stem, "popcount" | "parity" | "clz" | "ctz" | "ffs") {
+        if !matches!(stem, "popcount" | "parity" | "clz" | "clrsb" | "ctz" | "ffs") {
             return None;
         }
-        let x = self.taken(value, ty);
+        let mut x = self.taken(value, ty);
+        if stem == "clrsb" {
+            // The highest bit that differs from the one below it ends the copies of the sign.
+            let below = self.with_constant(BinaryOp::Shl, x, 1);
+            let differences = self.builder.binary(BinaryOp::Xor, x, below);
+            x = self.with_constant(BinaryOp::Or, differences, 1);
+        }
         let x = self.pin(x);
         let width = u128::from(self.builder.type_of(x).bits);
         let mut count = match stem {
@@ -152,7 +159,7 @@ impl Lowerer<'_> {
         for step in 0..width {
             // Later steps override earlier ones.
             let (bit, answer) = match stem {
-                "clz" => (step, width - 1 - step),
+                "clz" | "clrsb" => (step, width - 1 - step),
                 "ctz" => (width - 1 - step, width - 1 - step),
                 _ => (width - 1 - step, width - step),
             };

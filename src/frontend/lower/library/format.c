@@ -89,11 +89,20 @@ static const char *__read_directive(const char *at, va_list *arguments, struct _
   }
 }
 
+static void __store_integer(void *to, int bytes, long long value) {
+  if (bytes == 1) *(char *)to = value;
+  else if (bytes == 2) *(short *)to = value;
+  else if (bytes == 4) *(int *)to = value;
+  else *(long long *)to = value;
+}
+
 /* Gives 0 for a conversion that is not modelled. */
 static _Bool __convert(struct __sink *sink, struct __directive *how, const char *at,
                        va_list *arguments) {
   if (*at == '%') {
     __put(sink, '%', 1);
+  } else if (*at == 'n') {
+    __store_integer(__builtin_va_arg(*arguments, void *), how->bytes, sink->length);
   } else if (*at == 'c' && at[-1] != 'l') {
     char c = __builtin_va_arg(*arguments, int);
     __put_field(sink, how, "", 0, &c, 1);
@@ -122,6 +131,7 @@ int vsnprintf(char *buffer, size_t size, const char *at, va_list given) {
     struct __directive how = {.precision = -1, .bytes = sizeof(int)};
     at = __read_directive(at + 1, &arguments, &how);
     if (__convert(&sink, &how, at, &arguments)) continue;
+    if (strstr(at, "%n")) __unsupported("`%n` after a float or a pointer");
     __approximate("formatting a float, a pointer or a wide character");
     while (__choice()) __put(&sink, __input(), 1);
     break;

@@ -1,15 +1,19 @@
 //! The functions of `math.h` that are single operations on floats.
 
-use lang_c::ast::BinaryOperator;
+use lang_c::ast::{BinaryOperator, Expression};
+use lang_c::span::Node;
 use slicecheck_sdk::ir::{BinaryOp, ExprId, Type, UnaryOp};
 use slicecheck_sdk::semantics::quiet_nan;
 
 use super::{Call, Modelled, is_among};
 use crate::frontend::lower::assumptions::Premise;
+use crate::frontend::lower::expression::Need;
 use crate::frontend::lower::place::Value;
+use crate::frontend::lower::scope::Binding;
 use crate::frontend::lower::start::Effect;
+use crate::frontend::lower::statement::name_of;
 use crate::frontend::lower::{Lowerer, Outcome};
-use crate::frontend::types::CType;
+use crate::frontend::types::{CType, Rank, Types};
 
 const STANDARD: &str = "acos acosh asin asinh atan atan2 atanh cbrt cos cosh erf erfc exp exp2 \
     expm1 fdim fma fmod frexp hypot ilogb ldexp lgamma llrint llround log log10 log1p log2 logb \
@@ -22,8 +26,15 @@ fn readings(name: &str) -> impl Iterator<Item = (&str, u8)> {
     suffixes.filter_map(move |(suffix, bits)| Some((name.strip_suffix(suffix)?, bits)))
 }
 
-pub(super) fn is_standard(name: &str) -> bool {
-    readings(name).any(|(stem, _)| is_among(STANDARD, stem))
+/// The type that a function of `math.h` returns; `None` for other functions.
+pub(super) fn result_type(name: &str, types: &mut Types) -> Option<CType> {
+    let (stem, bits) = readings(name).find(|(stem, _)| is_among(STANDARD, stem))?;
+    Some(match stem {
+        "ilogb" => CType::INT,
+        "lrint" | "lround" => types.integer(Rank::Long, true),
+        "llrint" | "llround" => CType::LONG_LONG,
+        _ => types.float(bits),
+    })
 }
 
 /// The number of bits after the exponent. The x87's format spells out the leading one.
@@ -60,6 +71,36 @@ impl Lowerer<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// `__builtin_tgmath(sinf, sin, sinl, ..., x)` calls the function that suits its last operands.
+    pub(super) fn type_generic_call(
+        &mut self,
+        operands: &[Node<Expression>],
+        need: Need,
+    ) -> Outcome<Value> {
+        let function = |operand| match self.look_up(name_of(operand)?)? {
+            Binding::Symbol(id, ty) => Some((id, ty, self.types.signature(ty)?)),
+            _ => None,
+        };
+        let functions: Vec<_> = operands.iter().map_while(function).collect();
+        let arguments = operands[functions.len()..].iter().map(|operand| self.value(operand));
+        let arguments = arguments.collect::<Outcome<Vec<_>>>()?;
+        let mut wanted = Some(self.types.float(32));
+        let mut generic = 0;
+        for (index, argument) in arguments.iter().enumerate() {
+            let mut types = functions.iter().map(|it| it.2.parameters.get(index));
+            if types.next().is_some_and(|first| types.any(|other| other != first)) {
+                let is_integer = self.types.as_integer(argument.ty).is_some();
+                let ty = if is_integer { CType::DOUBLE } else { argument.ty };
+                (wanted, generic) = (wanted.and_then(|it| self.types.common(it, ty)), index);
+            }
+        }
+        let suits = |parameter: Option<&CType>| parameter.zip(wanted).is_some_and(|(a, b)| a.is(b));
+        match functions.iter().find(|it| suits(it.2.parameters.get(generic))) {
+            Some(&(id, ty, _)) => self.call_symbol(id, ty, &arguments, need),
+            None => Ok(self.unsupported_value("`tgmath.h` on these types", CType::DOUBLE)),
+        }
     }
 
     fn float_operation(&mut self, stem: &str, ty: CType, arguments: &[Value]) -> Option<ExprId> {

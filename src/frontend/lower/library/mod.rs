@@ -26,12 +26,14 @@ use super::{Lowerer, Outcome};
 use crate::frontend::syntax::Unit;
 use crate::frontend::types::CType;
 
-const SOURCES: [&str; 8] = [
+const SOURCES: [&str; 10] = [
     include_str!("prelude.c"),
     include_str!("string.c"),
+    include_str!("wchar.c"),
     include_str!("ctype.c"),
     include_str!("stdlib.c"),
     include_str!("format.c"),
+    include_str!("scan.c"),
     include_str!("stdio.c"),
     include_str!("math.c"),
     include_str!("pthread.c"),
@@ -66,6 +68,11 @@ struct Call<'c> {
 /// The result of a call, if a group of models knows its function with these arguments.
 type Modelled = Outcome<Option<Value>>;
 
+fn plain_name(name: &str) -> &str {
+    let prefixes = ["__builtin_", "__isoc99_", "__isoc23_"];
+    prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
+}
+
 fn is_among(names: &str, name: &str) -> bool {
     names.split(' ').any(|known| known == name)
 }
@@ -79,14 +86,17 @@ impl Lowerer<'_> {
         need: Need,
     ) -> Outcome<Value> {
         let full_name = self.symbols[id].name.clone();
-        let prefixes = ["__builtin_", "__isoc99_", "__isoc23_"];
-        let name = prefixes.iter().find_map(|it| full_name.strip_prefix(it)).unwrap_or(&full_name);
+        let (name, alias) = (plain_name(&full_name), self.symbols[id].alias.clone());
         let call = Call { name, arguments, result: self.signature_of(declared)?.result, need };
         if let Some(value) = self.verifier_model(call)? {
             return Ok(value);
         }
         let (before, is_builtin) = (self.cursor, full_name.starts_with("__builtin_"));
-        let Some(value) = self.library_model(call)? else {
+        let mut modelled = self.library_model(call)?;
+        if let (None, Some(alias)) = (modelled, &alias) {
+            modelled = self.library_model(Call { name: plain_name(alias), ..call })?;
+        }
+        let Some(value) = modelled else {
             return self.unknown_function(id, declared, call, is_builtin);
         };
         if !is_builtin {
@@ -143,17 +153,28 @@ impl Lowerer<'_> {
         &mut self,
         id: SymbolId,
         declared: CType,
-        call: Call,
+        mut call: Call,
         is_builtin: bool,
     ) -> Outcome<Value> {
-        let Symbol { unit, token, noreturn, .. } = self.symbols[id];
+        let Symbol { unit, token, noreturn, implicit, .. } = self.symbols[id];
         let place = self.units[unit].place(token);
+        if place.system {
+            self.note_hidden_control_flow(call)?;
+        }
+        // The compiler knows the types of these without a declaration.
+        match maths::result_type(call.name, &mut self.types) {
+            Some(result) if implicit => call.result = result,
+            None if implicit && is_builtin && call.need == Need::Value => {
+                self.unsupported(&format!("the value of `__builtin_{}`", call.name));
+            }
+            _ => {}
+        }
         let header = self.units[unit].files()[place.file].file_name().filter(|_| place.system);
         let computes = header.is_some_and(|it| is_among(COMPUTING_HEADERS, &it.to_string_lossy()));
         let computes = computes && !is_among(ASKING_OUTSIDE, call.name);
         let value = if is_builtin
             || computes
-            || maths::is_standard(call.name)
+            || maths::result_type(call.name, &mut self.types).is_some()
             || call.name.starts_with("__ctype_")
         {
             self.inexact(declared, call)?

@@ -2,7 +2,7 @@
 
 typedef __typeof__(sizeof 0) size_t;
 typedef __builtin_va_list va_list;
-enum { EOF = -1, EINVAL = 22, ERANGE = 34 };
+enum { EOF = -1, EINVAL = 22, EDOM = 33, ERANGE = 34 };
 
 /* Inputs of the program. */
 int __input(void);

@@ -3,11 +3,11 @@
 use slicecheck_sdk::ir::{Op, Source, Type, UnaryOp};
 
 use super::{Call, Modelled, is_among};
-use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::assumptions::Premise;
 use crate::frontend::lower::place::Value;
 use crate::frontend::lower::start::Effect;
 use crate::frontend::lower::targets::FAILED_ASSERTION;
+use crate::frontend::lower::{Lowerer, Outcome};
 
 /// What these functions bring in is not modelled.
 const UNSUPPORTED: [(&str, &str); 5] = [
@@ -17,6 +17,9 @@ const UNSUPPORTED: [(&str, &str); 5] = [
     ("another rounding mode", "fesetround fesetenv"),
     ("an exit handler of this kind", "on_exit at_quick_exit __cxa_atexit"),
 ];
+
+/// Whether these return depends on signals.
+const SIGNALLING: &str = "raise gsignal kill killpg pthread_kill sigqueue pause sigsuspend";
 
 impl Lowerer<'_> {
     /// The functions by which a program speaks to a verifier, and our library to us.
@@ -67,6 +70,27 @@ impl Lowerer<'_> {
             _ => return None,
         }
         Some(self.void())
+    }
+
+    /// For a function from a system header without a model, which need not just return.
+    pub(super) fn note_hidden_control_flow(&mut self, call: Call) -> Outcome<()> {
+        let is_callback = |argument: &Value| {
+            let target = self.types.pointee(argument.ty);
+            target.is_some_and(|ty| self.types.signature(ty).is_some())
+                && self.builder.constant(argument.expr).is_none()
+        };
+        if let ("error" | "error_at_line", [status, ..]) = (call.name, call.arguments) {
+            let exits = self.truth(*status)?;
+            return self.when(exits, |this| {
+                this.defer(Effect::Finalise);
+                this.halt();
+                Ok(())
+            });
+        }
+        if is_among(SIGNALLING, call.name) || call.arguments.iter().any(is_callback) {
+            self.approximate(&format!("`{}`", call.name));
+        }
+        Ok(())
     }
 
     pub(super) fn process_model(&mut self, call: Call) -> Modelled {

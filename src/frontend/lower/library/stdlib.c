@@ -39,6 +39,19 @@ void __run_exit_handlers(void) {
   while (__exit_handler_count) __exit_handlers[--__exit_handler_count]();
 }
 
+/* The first `count` pointers of `argv` are not null, and the next one is. */
+void __assume_arguments(int count, char **arguments) {
+  __VERIFIER_assume(arguments != 0);
+  for (int i = 0; i <= 8; i++) {
+    if (i == count) {
+      __VERIFIER_assume(arguments[i] == 0);
+      return;
+    }
+    __VERIFIER_assume(arguments[i] != 0);
+  }
+  __approximate("`argv` with more than 8 arguments");
+}
+
 int rand(void) {
   int value = __input();
   __VERIFIER_assume(value >= 0);
@@ -99,9 +112,23 @@ unsigned long long strtoull(char *text, char **end, int base) {
   return __parse_integer(text, end, base, -1ULL, 0);
 }
 
+long long strtoimax() __attribute__((alias("strtoll")));
+unsigned long long strtoumax() __attribute__((alias("strtoull")));
+
 int atoi(char *text) { return strtol(text, 0, 10); }
 long atol(char *text) { return strtol(text, 0, 10); }
 long long atoll(char *text) { return strtoll(text, 0, 10); }
+
+struct __int_division { int quotient, rest; };
+struct __long_division { long quotient, rest; };
+struct __long_long_division { long long quotient, rest; };
+
+struct __int_division div(int a, int b) { return (struct __int_division){a / b, a % b}; }
+struct __long_division ldiv(long a, long b) { return (struct __long_division){a / b, a % b}; }
+
+struct __long_long_division lldiv(long long a, long long b) {
+  return (struct __long_long_division){a / b, a % b};
+}
 
 typedef int __comparison(const void *, const void *);
 

@@ -44,11 +44,26 @@ fn directives(format: &str, scans: bool) -> Vec<Directive<'_>> {
     found
 }
 
+/// Whether a format scans only integers, characters and words.
+fn is_plain(format: &str) -> bool {
+    // Without its stars, those directives are listed too that store nothing.
+    directives(&format.replace('*', ""), true).iter().all(|it| match it.conversion {
+        'c' | 's' => it.length.is_empty(),
+        other => "diuoxX".contains(other) && it.length != "q",
+    }) && !format.contains("%'")
+        && !format.ends_with('%')
+}
+
 impl Lowerer<'_> {
     pub(super) fn stream_model(&mut self, call: Call) -> Modelled {
         Ok(Some(match (call.name, call.arguments) {
             ("scanf", [format, places @ ..]) | ("fscanf", [_, format, places @ ..]) => {
                 self.scan(call, *format, places, Source::Input)?
+            }
+            ("sscanf", [_, format, ..])
+                if self.text_at(format.expr).is_some_and(|it| is_plain(&it)) =>
+            {
+                self.call_library("__scan_string", call.arguments, call.need)?
             }
             ("sscanf", [_, format, places @ ..]) => {
                 self.scan(call, *format, places, Source::Approximation)?

@@ -24,6 +24,8 @@ int strcmp(const unsigned char *a, const unsigned char *b) {
   return a[i] - b[i];
 }
 
+int strcoll() __attribute__((alias("strcmp")));
+
 int strncmp(const unsigned char *a, const unsigned char *b, size_t most) {
   for (size_t i = 0; i < most; i++)
     if (a[i] != b[i] || !a[i]) return a[i] - b[i];
@@ -53,10 +55,14 @@ char *strcpy(char *to, const char *from) {
   return to;
 }
 
-char *strncpy(char *to, const char *from, size_t size) {
+char *stpncpy(char *to, const char *from, size_t size) {
   size_t length = strnlen(from, size);
   memcpy(to, from, length);
-  memset(to + length, 0, size - length);
+  return memset(to + length, 0, size - length);
+}
+
+char *strncpy(char *to, const char *from, size_t size) {
+  stpncpy(to, from, size);
   return to;
 }
 
@@ -98,6 +104,18 @@ void *memchr(unsigned char *bytes, int wanted, size_t size) {
   return 0;
 }
 
+void *memccpy(char *to, char *from, int last, size_t size) {
+  char *found = memchr(from, last, size);
+  char *end = mempcpy(to, from, found ? found - from + 1 : size);
+  return found ? end : 0;
+}
+
+void *memmem(char *bytes, size_t size, const void *part, size_t length) {
+  for (size_t i = 0; i + length <= size; i++)
+    if (memcmp(bytes + i, part, length) == 0) return bytes + i;
+  return 0;
+}
+
 void *memrchr(unsigned char *bytes, int wanted, size_t size) {
   while (size--)
     if (bytes[size] == (unsigned char)wanted) return bytes + size;
@@ -114,6 +132,11 @@ char *strchr(char *text, int wanted) {
 char *strrchr(char *text, int wanted) {
   return memrchr((unsigned char *)text, wanted, strlen(text) + 1);
 }
+
+char *index() __attribute__((alias("strchr")));
+char *rindex() __attribute__((alias("strrchr")));
+
+char *strchrnul(char *text, int wanted) { return strchr(text, wanted) ?: text + strlen(text); }
 
 size_t strspn(const char *text, char *accepted) {
   size_t length = 0;
