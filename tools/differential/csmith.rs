@@ -5,15 +5,14 @@ use std::process::Command;
 
 use crate::{Case, Fallible, Options, compile, output_of};
 
-pub const HEADERS: &str = "/usr/include/csmith";
 /// The exit code of `timeout` when the time is up.
 const TIMED_OUT: i32 = 124;
 
 /// `None` if the program does not end soon, as about one in ten never does.
 pub fn case(seed: u64, folder: &Path, options: &Options) -> Fallible<Option<Case>> {
     let mut csmith = Command::new("csmith");
-    let program =
-        output_of(csmith.args(["--no-argc", "--seed", &seed.to_string()]).current_dir(folder))?;
+    csmith.args(&options.csmith).args(["--no-argc", "--seed", &seed.to_string()]);
+    let program = output_of(csmith.current_dir(folder))?;
     let ran = Command::new("timeout").arg("1").arg(compile(&program, folder, options)?).output()?;
     if ran.status.code() == Some(TIMED_OUT) {
         return Ok(None);

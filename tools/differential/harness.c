@@ -1,10 +1,7 @@
 /* Runs a generated program on every input, and prints what its probes see. */
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #define STATE __attribute__((section("state")))
-#define PROBE(value) printf("%d %lld\n", __LINE__, (long long)(value))
+#define PROBE(value) __builtin_printf("%d %lld\n", __LINE__, (long long)(value))
 
 extern char __start_state[], __stop_state[];
 static unsigned inputs;
@@ -17,10 +14,11 @@ _Bool __VERIFIER_nondet_bool(void) { return inputs >> 10; }
 int program(void);
 
 int main(void) {
-  size_t size = __stop_state - __start_state;
-  char *initial = memcpy(malloc(size), __start_state, size);
+  long size = __stop_state - __start_state;
+  char initial[size];
+  __builtin_memcpy(initial, __start_state, size);
   for (inputs = 0; inputs < 1 << 11; inputs++) {
-    memcpy(__start_state, initial, size);
+    __builtin_memcpy(__start_state, initial, size);
     program();
   }
   return 0;

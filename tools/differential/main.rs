@@ -1,10 +1,12 @@
 //! Checks slicecheck's verdicts on random programs against what gcc's binaries do.
 
+mod analysis;
 mod csmith;
 mod evidence;
 mod exhaustive;
 mod generator;
 mod judge;
+mod tally;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -12,7 +14,8 @@ use std::sync::Mutex;
 
 use clap::{Parser, ValueEnum};
 
-use judge::{Analysis, Tally};
+use analysis::Choice;
+use tally::Tally;
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -22,6 +25,16 @@ enum Family {
     Csmith,
     /// Small programs with narrow inputs, decided by running every input
     Generated,
+}
+
+impl Family {
+    /// What its programs need of the preprocessor.
+    fn flags(self) -> &'static [&'static str] {
+        match self {
+            Family::Csmith => &["-I", "/usr/include/csmith"],
+            Family::Generated => &[],
+        }
+    }
 }
 
 /// Checks slicecheck's verdicts on random programs against what gcc's binaries do.
@@ -34,9 +47,9 @@ struct Options {
     /// The number of programs
     #[arg(long, default_value_t = 100)]
     count: u64,
-    /// Try each domain, strategy and shipped heuristic, and not just the default configuration
-    #[arg(long)]
-    every_analysis: bool,
+    /// The analyses that each program gets
+    #[arg(long, default_value = "default")]
+    analyses: Choice,
     /// Also run the harness of each failure under gcc, and certify the proofs
     #[arg(long)]
     evidence: bool,
@@ -44,8 +57,8 @@ struct Options {
     #[arg(long)]
     ilp32: bool,
     /// The seconds for one verification
-    #[arg(long, default_value_t = 30)]
-    timeout: u32,
+    #[arg(long, default_value_t = 30.0)]
+    timeout: f64,
     /// Fail if less than this percentage of the verifications is decided
     #[arg(long, default_value_t = 0)]
     at_least: u64,
@@ -58,6 +71,9 @@ struct Options {
     /// Where to leave the programs that fail or are undecided
     #[arg(long, default_value = "target/differential")]
     keep: PathBuf,
+    /// Options for Csmith, such as `--max-funcs 3`
+    #[arg(last = true)]
+    csmith: Vec<String>,
 }
 
 /// A program with known answers.
@@ -70,7 +86,7 @@ struct Case {
 fn main() -> Fallible<ExitCode> {
     let options = Options::parse();
     let configurations = tempfile::tempdir()?;
-    let analyses = Analysis::list(options.every_analysis, configurations.path())?;
+    let analyses = analysis::list(configurations.path())?;
     let seeds = Mutex::new(options.seed..options.seed + options.count);
     let tally = Mutex::new(Tally::default());
     let work = || -> Fallible<()> {
@@ -86,9 +102,13 @@ fn main() -> Fallible<ExitCode> {
             };
             let path = folder.path().join(format!("{:?}-{seed}.c", options.family).to_lowercase());
             std::fs::write(&path, &case.source)?;
-            for analysis in &analyses {
-                let finding = analysis.judge(&path, &case, &options)?;
-                tally.lock().unwrap().add(finding, analysis, &path, &options.keep)?;
+            for analysis in options.analyses.of(&analyses, seed) {
+                let finding = judge::judge(analysis, &path, &case, &options)?;
+                tally.lock().unwrap().add(&analysis.name, &finding);
+                if let Some((kind, why)) = finding.problem() {
+                    let kept = keep(&path, &options.keep)?;
+                    println!("{kind} {} [{}] {why}", kept.display(), analysis.name);
+                }
             }
         }
         Ok(())
@@ -100,6 +120,14 @@ fn main() -> Fallible<ExitCode> {
     let tally = tally.into_inner()?;
     println!("{tally}");
     Ok(if tally.passes(options.at_least) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Copies a program to a folder, and gives its new path.
+fn keep(program: &Path, folder: &Path) -> Fallible<PathBuf> {
+    let kept = folder.join(program.file_name().unwrap_or_default());
+    std::fs::create_dir_all(folder)?;
+    std::fs::copy(program, &kept)?;
+    Ok(kept)
 }
 
 /// What a command prints. It is an error if it fails.
@@ -117,7 +145,7 @@ fn compile(source: &str, folder: &Path, options: &Options) -> Fallible<PathBuf> 
     std::fs::write(folder.join("oracle.c"), source)?;
     let mut gcc = Command::new("gcc");
     gcc.args(["-w", "-fwrapv", "-fno-strict-aliasing", "-msse2", "-mfpmath=sse"]);
-    gcc.args(["-I", csmith::HEADERS]).args(options.ilp32.then_some("-m32"));
+    gcc.args(options.family.flags()).args(options.ilp32.then_some("-m32"));
     output_of(gcc.args(["oracle.c", "-o", "oracle"]).current_dir(folder))?;
     Ok(folder.join("oracle"))
 }
