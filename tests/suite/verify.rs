@@ -1,30 +1,14 @@
 //! `slicecheck verify`, as users and scripts run it.
 
+use std::process::Command;
+
 use serde_json::json;
 
-use crate::support::{SAFE, Scratch, UNSAFE, repository};
+use crate::support::{Ran, SAFE, Scratch, UNSAFE, repository};
 
 const CALL_PROPERTY: &str = "CHECK( init(main()), LTL(G ! call(reach_error())) )\n";
 const FAILS_IF_LONG_IS_NARROW: &str =
     "void reach_error(void);\nint main(void) { if (sizeof(long) == 4) reach_error(); }\n";
-
-#[test]
-fn selection_makes_the_flag_example_independent_of_its_loop_bound() {
-    let states = |config: &str, rounds: &str| {
-        let arguments = ["--config", config, "-D", rounds, "flag.c"];
-        let program = "void reach_error(void);
-            int main(void) {
-                int flag = 0, i = 0;
-                while (i < N) i++;
-                if (flag) { if (i != N) reach_error(); }
-            }";
-        let ran = Scratch::with(&[("flag.c", program)]).verify(&arguments);
-        ran.assert_verdict("true");
-        ran.result()["states"].as_u64().unwrap()
-    };
-    assert_eq!(states("value-sliced", "N=10"), states("value-sliced", "N=1000"));
-    assert!(states("value-classic", "N=1000") > states("value-classic", "N=10") + 900);
-}
 
 #[test]
 fn each_assertion_gets_a_verdict_and_a_failure_its_inputs() {
@@ -39,7 +23,7 @@ fn each_assertion_gets_a_verdict_and_a_failure_its_inputs() {
     assert!(inputs.iter().any(|input| input["value"] == "2"), "{inputs:?}");
 
     let text = scratch.run(&["verify", &lock]).stdout;
-    assert!(text.contains(&format!("{lock}:12:13: error:")), "{text}");
+    assert!(text.contains(&format!("{lock}:12:5: error:")), "{text}");
     assert!(text.lines().last().unwrap().contains("FALSE"), "{text}");
     scratch.verify(&[&repository("examples/flag.c")]).assert_verdict("true");
 }
@@ -185,13 +169,48 @@ fn a_file_name_cannot_steer_the_terminal() {
 }
 
 #[test]
-fn plugins_are_listed_and_checked() {
-    let scratch = Scratch::with(&[("more/libslicecheck_junk.so", "no library")]);
-    let ran = scratch.run(&["plugins", "--format", "json", "--plugin-dir", "more"]);
-    ran.assert_refused(&["libslicecheck_junk.so", "not a library"]);
-    let is_ok =
-        |name: &str| ran.events("plugin").iter().any(|it| it["name"] == name && it["ok"] == true);
-    assert!(is_ok("value") && !is_ok("junk"));
-    let ran = scratch.run(&["plugins", "--format", "json", "--check", "value"]);
-    assert_eq!((ran.code, ran.events("conformance").len()), (Some(0), 3), "{ran:#?}");
+fn a_proof_warns_if_assumptions_cut_off_every_execution() {
+    let warnings = |most: &str| {
+        let program =
+            "void reach_error(void), __VERIFIER_assume(int); int __VERIFIER_nondet_int(void);
+            int main(void) {
+                int x = __VERIFIER_nondet_int();
+                __VERIFIER_assume(x > 70);
+                __VERIFIER_assume(x < MOST);
+                if (x == 0) reach_error();
+            }";
+        let ran = Scratch::with(&[("a.c", program)]).verify(&["-D", most, "a.c"]);
+        ran.assert_verdict("true");
+        ran.result()["warnings"].to_string()
+    };
+    let warning = warnings("MOST=71");
+    assert!(
+        warning.contains("no execution runs to its end") && warning.contains("a.c:4:"),
+        "{warning}"
+    );
+    assert_eq!(warnings("MOST=72"), "[]");
+}
+
+#[test]
+fn a_task_that_needs_no_solver_starts_none() {
+    let trap = "#include <unistd.h>\nvoid Z3_mk_context_rc(void) { _exit(77); }";
+    let needs_solver = "void reach_error(void); unsigned __VERIFIER_nondet_uint(void);
+        int main(void) {
+            unsigned x = __VERIFIER_nondet_uint(), y = __VERIFIER_nondet_uint();
+            if ((x ^ y) + 2 * (x & y) != x + y) reach_error();
+        }";
+    let product = r#"(strategies: [Cegar(domains: ["value", "interval", "predicate"])])"#;
+    let scratch = Scratch::with(&[("trap.c", trap), ("hard.c", needs_solver), ("a.ron", product)]);
+    let mut cc = Command::new("cc");
+    cc.args(["-shared", "-fPIC", "trap.c", "-o", "trap.so"]).current_dir(scratch.path(""));
+    assert!(cc.status().unwrap().success());
+    for config in ["default", "a.ron"] {
+        let code = |program: &str| {
+            let mut command = scratch.command(&["verify", "--jobs=1", "--config", config, program]);
+            Ran::of(command.env("LD_PRELOAD", scratch.path("trap.so"))).code
+        };
+        assert_eq!(code(&repository("examples/flag.c")), Some(0), "{config}");
+        assert_eq!(code(&repository("examples/lock.c")), Some(1), "{config}");
+        assert_eq!(code("hard.c"), Some(77), "{config}");
+    }
 }

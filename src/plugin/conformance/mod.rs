@@ -6,7 +6,8 @@
 
 mod execution;
 
-use std::time::Duration;
+use std::cell::Cell;
+use std::time::{Duration, Instant};
 
 use slicecheck_sdk::abi::{Instance, StateId};
 use slicecheck_sdk::domain::{Arc, Task};
@@ -16,8 +17,9 @@ use crate::engine::DomainKind;
 use crate::program::Prepared;
 use execution::{Execution, Replay};
 
-/// Programs that exercise arithmetic, memory and calls, as file names and C text.
-pub const SAMPLE_PROGRAMS: [(&str, &str); 3] = [
+/// Programs that exercise flags, arithmetic, memory and calls, as file names and C text.
+pub const SAMPLE_PROGRAMS: [(&str, &str); 4] = [
+    ("flags.c", include_str!("flags.c")),
     ("arithmetic.c", include_str!("arithmetic.c")),
     ("memory.c", include_str!("memory.c")),
     ("calls.c", include_str!("calls.c")),
@@ -25,7 +27,9 @@ pub const SAMPLE_PROGRAMS: [(&str, &str); 3] = [
 
 const EXECUTIONS: u64 = 12;
 const BRANCHES_PER_EXECUTION: usize = 4;
-const SOLVER_TIME: Duration = Duration::from_secs(2);
+/// The time for learning from an execution, and again for following it. A domain that runs out of
+/// time must still be sound.
+const TURN: Duration = Duration::from_millis(250);
 
 /// How much was checked without finding a fault.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,20 +45,23 @@ pub struct Coverage {
 /// Checks a domain on one program. An error says where the domain is unsound, and how.
 pub fn check(kind: &DomainKind, prepared: &Prepared) -> Result<Coverage, String> {
     let Prepared { program, facts, .. } = prepared;
+    let turn_start = Cell::new(Instant::now());
     let task = Task {
         program,
         facts,
         local_precision: false,
-        time_left: &|| SOLVER_TIME,
+        time_left: &|| TURN.saturating_sub(turn_start.get().elapsed()),
         is_stopped: &|| false,
     };
     let domain = Instance::new(kind.table, task).ok_or("the domain did not start")?;
     let mut checker = Checker { prepared, domain, coverage: Coverage::default() };
     for seed in 0..EXECUTIONS {
         let execution = Execution::new(prepared, seed);
-        let outcome =
-            checker.check_paths(&execution).and_then(|()| checker.check_states(&execution));
-        checker.domain.failure().map_or(outcome, Err)?;
+        for check in [Checker::check_paths, Checker::check_states] {
+            turn_start.set(Instant::now());
+            let outcome = check(&mut checker, &execution);
+            checker.domain.failure().map_or(outcome, Err)?;
+        }
     }
     Ok(checker.coverage)
 }

@@ -26,7 +26,11 @@ impl Abstraction for Parity {
     fn binary(op: BinaryOp, ty: Type, a: Known<Self>, b: Known<Self>) -> Known<Self> {
         match (op, lowest_bit(a), lowest_bit(b)) {
             (BinaryOp::And, Some(bit), _) if b == Known::Exactly(1) => Known::Exactly(bit),
-            (BinaryOp::Rem, Some(bit), _) if b == Known::Exactly(2) && (bit == 0 || !ty.is_signed()) => Known::Exactly(bit),
+            (BinaryOp::Rem, Some(bit), _)
+                if b == Known::Exactly(2) && (bit == 0 || !ty.is_signed()) =>
+            {
+                Known::Exactly(bit)
+            }
             (BinaryOp::Add | BinaryOp::Sub, Some(a), Some(b)) => with_lowest_bit(Some(a ^ b)),
             (BinaryOp::Mul, Some(0), _) | (BinaryOp::Mul, _, Some(0)) => with_lowest_bit(Some(0)),
             _ => Known::Any,
