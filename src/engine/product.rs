@@ -14,6 +14,8 @@ pub(super) type State = [StateId; MAX_DOMAINS];
 pub(super) struct Member<'p> {
     pub name: &'p str,
     pub domain: Instance<'p>,
+    /// Whether the domain has formulas for its states.
+    pub describes: bool,
 }
 
 pub(super) struct Product<'p> {
@@ -31,7 +33,9 @@ impl<'p> Product<'p> {
         let start = |name: &'p String| {
             let kind = kinds.iter().find(|kind| kind.name == *name);
             let domain = kind.and_then(|kind| Instance::new(kind.table, task));
-            Ok(Member { name, domain: domain.ok_or(format!("the domain `{name}` did not start"))? })
+            let domain = domain.ok_or(format!("the domain `{name}` did not start"))?;
+            let describes = kind.is_some_and(|kind| kind.table.describe.is_some());
+            Ok(Member { name, domain, describes })
         };
         let members = names.iter().map(start).collect::<Result<Vec<_>, String>>()?;
         let mut large =
@@ -96,7 +100,7 @@ impl<'p> Product<'p> {
 
     /// What went wrong, if a domain has failed. Nothing that was explored can be trusted then.
     pub fn failure(&mut self) -> Option<String> {
-        self.members.iter_mut().find_map(|Member { name, domain }| {
+        self.members.iter_mut().find_map(|Member { name, domain, .. }| {
             Some(format!("the domain `{name}` failed: {}", domain.failure()?))
         })
     }

@@ -12,7 +12,7 @@ from benchexec.result import (
     RESULT_UNKNOWN,
 )
 from benchexec.tools.sv_benchmarks_util import ILP32, LP64, get_data_model_from_task
-from benchexec.tools.template import BaseTool2
+from benchexec.tools.template import BaseTool2, ToolNotFoundException
 
 BYTES_PER_MB = 1 << 20
 
@@ -26,7 +26,11 @@ class Tool(BaseTool2):
         return "slicecheck"
 
     def executable(self, tool_locator: BaseTool2.ToolLocator) -> str:
-        return tool_locator.find_executable("slicecheck", subdir="bin")
+        try:
+            return tool_locator.find_executable("slicecheck", subdir="bin")
+        except ToolNotFoundException:
+            # A build in a checkout has no `bin`.
+            return tool_locator.find_executable("slicecheck")
 
     def version(self, executable: str) -> str:
         return self._version_from_tool(executable, line_prefix="slicecheck")

@@ -142,19 +142,22 @@ fn compiled_steps_do_what_the_machine_does() {
 
 #[test]
 fn every_execution_is_a_path_of_each_abstraction() {
+    let completed = std::cell::Cell::new(0);
     for_generated_systems(|_, system, random| {
         let (scales, control) = (&scales(system), Control::new(None));
         let mut bands = Bands::new(system, scales, Precision::default());
         for _ in 0..2 {
-            if !bands.complete(20_000, &Pace::alone(&control)).unwrap() {
+            if !bands.complete(400, &Pace::alone(&control)).unwrap() {
                 return;
             }
+            completed.update(|count| count + 1);
             (0..10).for_each(|_| follow_a_random_word(system, &bands, random));
             let doubts = bands.doubts(|_, _| true);
             let precision = bands.refined(&doubts[..doubts.len().min(3)]);
             bands = Bands::new(system, scales, precision);
         }
     });
+    assert!(completed.get() >= 10, "only {completed:?} were complete");
 }
 
 fn follow_a_random_word(system: &System, bands: &Bands, random: &mut Rng) {

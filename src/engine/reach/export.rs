@@ -16,7 +16,9 @@ impl Reach<'_> {
             let parts = self.product.members.iter_mut().zip(node.key.state).enumerate();
             let described = parts.map(|(domain, (member, part))| {
                 *known.entry((domain, part)).or_insert_with(|| {
-                    formulas.push(member.domain.describe(part));
+                    let mut formula = member.domain.describe(part);
+                    formula.is_partial |= !member.describes;
+                    formulas.push(formula);
                     formulas.len() as u32 - 1
                 })
             });

@@ -159,7 +159,7 @@ impl Lowerer<'_> {
         self.pin_as("value", expr)
     }
 
-    /// The same, with the name for a temporary that it may need.
+    /// The same, under the name that traces show.
     pub(super) fn pin_as(&mut self, name: &str, expr: ExprId) -> ExprId {
         if self.is_fixed(expr) || matches!(self.builder[expr].kind, ExprKind::Variable(_)) {
             return expr;

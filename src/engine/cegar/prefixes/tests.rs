@@ -242,7 +242,9 @@ fn the_interpolants_of_a_prefix_are_interpolants_of_the_whole_path() {
                     States::new(),
                     "it contradicts the steps after"
                 );
-                let shared = &concrete.mentioned(before) & &concrete.mentioned(after);
+                // A weakest precondition may speak of a variable that only the later steps read.
+                let earlier = if domain.has_large_blocks() { path } else { before };
+                let shared = &concrete.mentioned(earlier) & &concrete.mentioned(after);
                 for expr in &interpolant.exprs {
                     assert!(
                         !matches!(expr.kind, ExprKind::Variable(variable) if !shared.contains(&variable))
