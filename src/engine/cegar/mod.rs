@@ -120,14 +120,14 @@ impl Analysis<'_> {
         let key = |domain: &str| {
             format!("{domain} in {product}{}", if self.settings.inline { ", inlined" } else { "" })
         };
-        for Member { name, domain } in &mut self.reach.product.members {
+        for Member { name, domain, .. } in &mut self.reach.product.members {
             earlier
                 .precisions
                 .get(&key(name))
                 .inspect(|precision| domain.adopt(&names.import(precision)));
         }
         let result = self.cegar();
-        for Member { name, domain } in &mut self.reach.product.members {
+        for Member { name, domain, .. } in &mut self.reach.product.members {
             self.board.learnt().precisions.insert(key(name), names.export(&domain.precision()));
         }
         result
