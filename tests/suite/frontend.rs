@@ -33,7 +33,8 @@ fn the_standard_and_posix_headers_are_read() {
         threads time uchar wchar wctype aio arpa/inet dirent dlfcn fcntl fnmatch glob grp iconv \
         netdb netinet/in netinet/tcp poll pthread pwd regex sched semaphore spawn strings sys/mman \
         sys/resource sys/select sys/socket sys/stat sys/time sys/uio sys/un sys/wait syslog termios \
-        unistd";
+        unistd cpio fmtmsg ftw langinfo libgen monetary mqueue net/if nl_types search sys/ipc sys/msg \
+        sys/sem sys/shm sys/statvfs sys/times sys/types sys/utsname tar ulimit utime utmpx wordexp";
     let includes: String =
         headers.split(' ').map(|name| format!("#include <{name}.h>\n")).collect();
     let program = includes + "int main(void) { assert(sizeof(struct sockaddr_in) == 16); }";

@@ -17,6 +17,7 @@ use super::jumps::{Case, Destination, Goto, Label, Life, Live};
 use super::link::{Definition, Symbol, SymbolId};
 use super::place::{Place, Value};
 use super::scope::{Binding, Scope};
+use super::specifiers::Class;
 use super::{Context, Lowerer, Outcome};
 use crate::frontend::types::{CType, Signature};
 
@@ -68,7 +69,14 @@ impl<'a> Lowerer<'a> {
             declared.ty = self.types.unprototyped(signature.result, promoted);
         }
         let id = self.declare_symbol(name, &declared, specified.class);
-
+        // glibc wraps some variadic functions in inline ones, and the library has the real one too.
+        let open = self.context.origins.token(definition.statement.span.start);
+        let is_wrapper = specified.class == Class::Extern
+            && declared.attributes.weak
+            && self.unit().body_mentions(open, "__builtin_va_arg_pack");
+        if is_wrapper {
+            return Ok(());
+        }
         self.define_symbol(id, declared.ty, Definition::Function(definition, list))
     }
 
