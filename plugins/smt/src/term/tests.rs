@@ -38,7 +38,7 @@ fn pick<T: Copy>(items: &[T], choice: u8) -> T {
 impl Pool {
     fn operand(&mut self, ty: Type, choice: u8, random: u128) -> (Term, u128) {
         let fitting: Vec<_> = self.values.iter().filter(|it| it.0.bits() == ty.bits).collect();
-        if choice % 4 > 0 && !fitting.is_empty() {
+        if !choice.is_multiple_of(4) && !fitting.is_empty() {
             return *fitting[fitting.len() - 1 - usize::from(choice / 4) % fitting.len().min(5)];
         }
         let mut edges =
