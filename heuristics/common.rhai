@@ -21,3 +21,12 @@ fn domain_rank(candidate, context) {
         _ => 1,
     }
 }
+
+/// What a variable costs. The paper multiplies by 2, 4 and 16; adding logarithms can't overflow.
+fn bits(variable) {
+    switch variable.domain_type {
+        "boolean" => 1,
+        "enumeration" => 2,
+        _ => 4,
+    }
+}

@@ -3,17 +3,11 @@
 import "common" as common;
 
 fn score(candidate, context) {
-    let has_counter = false;
-    // The paper multiplies by 2, 4 and 16. Adding the logarithms can't overflow.
     let bits = 0;
     for variable in candidate.variables {
-        switch variable.domain_type {
-            "boolean" => bits += 1,
-            "enumeration" => bits += 2,
-            "loop_counter" => { bits += 4; has_counter = true; }
-            _ => bits += 4,
-        }
+        bits += common::bits(variable);
     }
+    let rank = common::domain_rank(candidate, context);
     // Of equally cheap reasons, the one closest to the target tends to rule out most paths.
-    [common::domain_rank(candidate, context), has_counter, bits, -candidate.length]
+    [rank, common::has_counter(candidate), bits, -candidate.length]
 }

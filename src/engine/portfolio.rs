@@ -25,7 +25,7 @@ pub fn verify(run: &Run) -> Outcome {
 
 pub(super) fn settle(run: &Run) -> Outcome {
     let board = &Board::new(run);
-    let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs);
+    let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs, run.control.elapsed());
     replay_earlier_counterexamples(run, board);
     if board.open_targets().next().is_some() {
         // No strategy's panic gets as far as the scope.

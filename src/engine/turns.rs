@@ -4,8 +4,7 @@ use std::cell::Cell;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Long enough for the first strategy to settle most easy tasks before any other starts.
-const FIRST_SLICE: Duration = Duration::from_millis(60);
+const SHORTEST_SLICE: Duration = Duration::from_millis(60);
 const LONGEST_SLICE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,15 +16,19 @@ enum Status {
 
 pub(super) struct Turns {
     cores: usize,
+    /// Long enough for the first strategy to settle most easy tasks before any other starts.
+    first_slice: Duration,
     /// By strategy: its status and the time that it has had.
     seats: Mutex<Vec<(Status, Duration)>>,
     changed: Condvar,
 }
 
 impl Turns {
-    pub fn new(strategies: usize, cores: usize) -> Self {
+    /// An easy task takes about as long as its translation has.
+    pub fn new(strategies: usize, cores: usize, translation: Duration) -> Self {
+        let first_slice = translation.clamp(SHORTEST_SLICE, LONGEST_SLICE);
         let seats = Mutex::new(vec![(Status::Waiting, Duration::ZERO); strategies]);
-        Turns { cores: cores.max(1), seats, changed: Condvar::new() }
+        Turns { cores: cores.max(1), first_slice, seats, changed: Condvar::new() }
     }
 
     /// The place of one strategy. Each must be taken once, and is given up by dropping it.
@@ -68,7 +71,8 @@ impl Seat<'_> {
             self.turns.changed.wait_while(seats, must_wait).unwrap_or_else(PoisonError::into_inner);
         seats[self.index].0 = Status::Running;
         let start = Instant::now();
-        self.slice.set(Some((start, start + (used / 2).clamp(FIRST_SLICE, LONGEST_SLICE))));
+        self.slice
+            .set(Some((start, start + (used / 2).clamp(self.turns.first_slice, LONGEST_SLICE))));
     }
 
     /// The time that this strategy has had, or `None` if nobody is waiting for its core.
@@ -92,7 +96,7 @@ mod tests {
 
     #[test]
     fn one_core_goes_to_the_strategies_in_their_order() {
-        let (turns, order) = (&Turns::new(4, 1), &Mutex::new(Vec::new()));
+        let (turns, order) = (&Turns::new(4, 1, Duration::ZERO), &Mutex::new(Vec::new()));
         std::thread::scope(|scope| {
             for index in (0..4).rev() {
                 let seat = turns.seat(index);
@@ -107,7 +111,7 @@ mod tests {
 
     #[test]
     fn two_cores_run_two_strategies_at_once() {
-        let (turns, meeting) = (&Turns::new(3, 2), &std::sync::Barrier::new(2));
+        let (turns, meeting) = (&Turns::new(3, 2, Duration::ZERO), &std::sync::Barrier::new(2));
         let last = turns.seat(2);
         std::thread::scope(|scope| {
             for seat in [turns.seat(0), turns.seat(1)] {

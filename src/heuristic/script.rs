@@ -19,6 +19,7 @@ pub const SHIPPED: &[(&str, &str)] = shipped![
     "common",
     "domain-types",
     "eca",
+    "fewest-globals",
     "least-rework",
     "linear",
     "longest",

@@ -59,6 +59,7 @@ fn shipped_scripts_choose_what_their_names_say() {
         ("narrowest", 0),
         ("least-rework", 2),
         ("domain-types", 1),
+        ("fewest-globals", 1),
         ("linear", 1),
         ("auto", 1),
     ];

@@ -55,6 +55,9 @@ enum Aim {
     Address(ExprId),
 }
 
+/// More cases than this are halved, or the ways to all of them would be quadratic in their number.
+const LONGEST_CHAIN: usize = 128;
+
 #[derive(Debug)]
 pub(super) struct Case {
     /// The least and the greatest value; `None` for `default`.
@@ -222,21 +225,48 @@ impl Lowerer<'_> {
         self.statement(&switch.statement)?;
         self.jump(after);
         self.body.breaks = outer_break;
-        let cases = std::mem::replace(&mut self.body.cases, outer_cases).unwrap_or_default();
+        let mut cases = std::mem::replace(&mut self.body.cases, outer_cases).unwrap_or_default();
 
         self.cursor.here = dispatch;
-        let mut default = (after, live);
-        for Case { values, destination, offset } in cases {
-            self.context.offset = offset;
-            let Some((least, greatest)) = values else {
-                default = destination;
-                continue;
-            };
-            let matches = self.lies_between(value, least as u128, greatest as u128);
-            self.when(matches, |this| this.jump_across(live, destination))?;
-        }
+        let default = cases.iter().find(|case| case.values.is_none());
+        let default = default.map_or((after, live), |case| case.destination);
+        self.dispatch(value, &mut cases, live)?;
         self.jump_across(live, default)?;
         self.land(after);
+        Ok(())
+    }
+
+    /// Jumps to the case that has the value, if one does.
+    fn dispatch(&mut self, value: ExprId, cases: &mut [Case], live: Live) -> Outcome<()> {
+        if cases.len() > LONGEST_CHAIN {
+            return self.bisect(value, cases, live);
+        }
+        for &mut Case { values, destination, offset } in cases {
+            self.context.offset = offset;
+            if let Some((least, greatest)) = values {
+                let matches = self.lies_between(value, least as u128, greatest as u128);
+                self.when(matches, |this| this.jump_across(live, destination))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn bisect(&mut self, value: ExprId, cases: &mut [Case], live: Live) -> Outcome<()> {
+        // Labels are converted to the value's type, which may change their order.
+        let ty = self.builder.type_of(value);
+        let flip = if ty.is_signed() { ty.sign_bit() } else { 0 };
+        cases.sort_by_key(|case| case.values.map(|(least, _)| least as u128 & ty.mask() ^ flip));
+        let (low, high) = cases.split_at_mut(cases.len() / 2);
+        let middle = high[0].values.map_or(0, |(least, _)| least as u128);
+        let is_low = self.with_constant(BinaryOp::Lt, value, middle);
+        let joins = [self.join(), self.join(), self.join()];
+        self.branch(is_low, joins[0], joins[1]);
+        for (join, half) in joins.into_iter().zip([low, high]) {
+            self.land(join);
+            self.dispatch(value, half, live)?;
+            self.jump(joins[2]);
+        }
+        self.land(joins[2]);
         Ok(())
     }
 

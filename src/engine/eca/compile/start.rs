@@ -1,5 +1,6 @@
 //! Finds the main loop, and the state in which it is entered, by running up to the first input.
 
+use rustc_hash::FxHashSet;
 use slicecheck_sdk::facts::BitSet;
 use slicecheck_sdk::ir::{
     FunctionId, Kind, LocationId, ObjectId, Op, Scope, Storage, Type, VariableId,
@@ -41,10 +42,11 @@ impl<'p> Start<'p> {
         let callers = machine.calls().map(|call| program[call].from);
         let active: Vec<FunctionId> =
             callers.chain([head]).map(|at| program[at].function).collect();
+        let live = live_at(prepared, head);
         let lasts = |&variable: &VariableId| match program[variable].scope {
             Scope::Global => true,
             Scope::Local(owner) if owner == program[head].function => {
-                is_live(prepared, variable, head)
+                live.contains(variable.index())
             }
             Scope::Local(owner) => active.contains(&owner),
         };
@@ -115,25 +117,26 @@ fn steps_to_last_head(prepared: &Prepared, machine: &mut Machine) -> Option<u64>
     None
 }
 
-/// Whether a local variable may be read after `from` before it is written.
-fn is_live(
-    Prepared { program, facts, .. }: &Prepared,
-    variable: VariableId,
-    from: LocationId,
-) -> bool {
-    let function = &program[program[from].function];
-    let (mut pending, mut seen) = (vec![from], BitSet::default());
-    let mut is_read = false;
-    while let Some(location) = pending.pop().filter(|_| !is_read) {
-        is_read = location == function.exit && function.results.contains(&variable);
-        for edge in facts.outgoing(location).iter().map(|&edge| &program[edge]) {
-            edge.op.for_each_expr(|expr| {
-                program.for_each_variable(expr, |read| is_read |= read == variable);
-            });
-            if !edge.op.written_variables().contains(&variable) && seen.insert(edge.to.index()) {
-                pending.push(edge.to);
-            }
+/// The local variables that may be read after `head` before they are written.
+fn live_at(Prepared { program, facts, .. }: &Prepared, head: LocationId) -> BitSet {
+    let owner = program[head].function;
+    let function = &program[owner];
+    let mut pending: Vec<_> = function.results.iter().map(|&it| (it, function.exit)).collect();
+    for edge in program.edges.iter().filter(|edge| program[edge.from].function == owner) {
+        edge.op.for_each_expr(|expr| {
+            program.for_each_variable(expr, |read| pending.push((read, edge.from)));
+        });
+    }
+    pending.retain(|&(variable, _)| program[variable].scope != Scope::Global);
+    let (mut live, mut seen) = (BitSet::default(), FxHashSet::default());
+    while let Some((variable, location)) = pending.pop() {
+        if location == head {
+            live.insert(variable.index());
+        } else if seen.insert((variable, location)) {
+            let incoming = facts.incoming(location).iter().map(|&edge| &program[edge]);
+            let keeping = incoming.filter(|edge| !edge.op.written_variables().contains(&variable));
+            pending.extend(keeping.map(|edge| (variable, edge.from)));
         }
     }
-    is_read
+    live
 }

@@ -1,0 +1,17 @@
+// Charges a candidate only for what it adds. A local variable dies with its function and a tracked
+// one is paid for, but each new global one may multiply the states of the whole program.
+
+import "common" as common;
+
+fn score(candidate, context) {
+    let bits = 0;
+    for variable in candidate.variables {
+        if variable.function == "" && !variable.is_tracked {
+            bits += common::bits(variable);
+        }
+    }
+    // The models of the C library have no lines. Their loops are seldom why a target is safe.
+    let is_in_library = candidate.condition.line == 0;
+    let rank = common::domain_rank(candidate, context);
+    [rank, is_in_library, common::has_counter(candidate), bits, candidate.width]
+}
