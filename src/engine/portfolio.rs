@@ -25,7 +25,7 @@ pub fn verify(run: &Run) -> Outcome {
 
 pub(super) fn settle(run: &Run) -> Outcome {
     let board = &Board::new(run);
-    let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs);
+    let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs, run.control.elapsed());
     // What won before an edit is likely to win after it, in about the same time.
     if let Some((index, time)) = run.reuse.and_then(|reuse| reuse.winner) {
         turns.give_head_start(index, time.saturating_add(time / 2));
