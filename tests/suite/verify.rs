@@ -194,11 +194,9 @@ fn a_proof_warns_if_assumptions_cut_off_every_execution() {
 #[test]
 fn a_task_that_needs_no_solver_starts_none() {
     let trap = "#include <unistd.h>\nvoid Z3_mk_context_rc(void) { _exit(77); }";
-    let needs_solver = "void reach_error(void); unsigned __VERIFIER_nondet_uint(void);
-        int main(void) {
-            unsigned x = __VERIFIER_nondet_uint(), y = __VERIFIER_nondet_uint();
-            if ((x ^ y) + 2 * (x & y) != x + y) reach_error();
-        }";
+    // Only Z3 reasons about the x87's floats.
+    let needs_solver = "void reach_error(void); double __VERIFIER_nondet_double(void);
+        int main(void) { long double x = __VERIFIER_nondet_double(); if (x + 1 < x) reach_error(); }";
     let product = r#"(strategies: [Cegar(domains: ["value", "interval", "predicate"])])"#;
     let scratch = Scratch::with(&[("trap.c", trap), ("hard.c", needs_solver), ("a.ron", product)]);
     let mut cc = Command::new("cc");
