@@ -74,7 +74,7 @@ def watching(binary: str, tree: Path, options: list[str]) -> Iterator[Daemon]:
 
 def with_relevant_edit(text: bytes) -> bytes:
     """Puts a new condition on every path to a target. It changes no verdict."""
-    condition = rb" { static int is_edited = 1; while (!is_edited) {} }"
+    condition = rb" { static int starts; if (++starts < 0) for (;;); }"
     return START_OF_MAIN.sub(lambda start: start[0] + condition, text)
 
 
@@ -96,13 +96,16 @@ def measure_edits(binary: str, tree: Path, files: list[Path], options: list[str]
             warm, third = daemon.save(path, with_relevant_edit(text))
             verdicts = [result["verdict"] for result in (first, second, third)]
             print(f"{file.name}\t{cold:.3f}\t{idle:.3f}\t{warm:.3f}\t{' '.join(verdicts)}")
-            if {"true", "false"} <= set(verdicts) or third["unchanged"]:
-                sys.exit(f"{file}: the verdicts contradict each other, or an edit was missed")
+            if {"true", "false"} <= set(verdicts):
+                sys.exit(f"{file}: the verdicts contradict each other")
             path.unlink()
             colds.append(cold)
             idles.append(idle)
-            warms.append(warm)
             analysed += not second["unchanged"]
+            # Where the program's control flow leads to no target, no edit is relevant.
+            if third["unchanged"]:
+                continue
+            warms.append(warm)
             if cold > 1 and first["verdict"] != "unknown":
                 speedups.append(cold / warm)
     print(f"from save to verdict, cold: {median(colds)}")

@@ -174,6 +174,11 @@ fn follow_a_random_word(system: &System, bands: &Bands, random: &mut Rng) {
             (it.ending, &it.outputs) == (ending, &runner.outputs)
                 && (ending != Ending::Next || arrives)
         });
+        // A step that is given up stands for anything, and blocks every proof.
+        let is_given_up = |it: &Transition| it.letter == letter && it.ending == Ending::Fault;
+        if taken.is_none() && bands.graph.0[node].iter().any(is_given_up) {
+            return;
+        }
         node = taken.expect("a transition for the step").to;
         if ending != Ending::Next {
             return;
