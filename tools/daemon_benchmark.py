@@ -99,6 +99,7 @@ def measure_edits(binary: str, tree: Path, files: list[Path], options: list[str]
             if {"true", "false"} <= set(verdicts):
                 sys.exit(f"{file}: the verdicts contradict each other")
             path.unlink()
+            daemon.wait_for("removed")
             colds.append(cold)
             idles.append(idle)
             analysed += not second["unchanged"]

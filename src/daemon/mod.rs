@@ -195,7 +195,10 @@ impl<'a> Daemon<'a> {
             self.take_in(pending);
         }
         self.end_overdue_workers(now);
-        self.start_workers(now);
+        // A task whose file has just been deleted would fail, in place of being removed.
+        if self.pending.is_none() {
+            self.start_workers(now);
+        }
         let is_busy = self.tasks.values().any(Entry::is_unfinished);
         self.show_table(is_busy);
         self.was_busy = is_busy;
