@@ -3,6 +3,7 @@
 
 import argparse
 import re
+import shlex
 import statistics
 import subprocess
 import tempfile
@@ -12,11 +13,12 @@ from pathlib import Path
 
 import yaml
 
-ESBMC_OPTIONS = """--sv-comp --bitwuzla --k-induction --max-inductive-step 3 --k-step 2
+ESBMC_OPTIONS = shlex.split("""
+    --sv-comp --bitwuzla --k-induction --max-inductive-step 3 --k-step 2
     --unlimited-k-steps --interval-analysis --goto-unwind --unlimited-goto-unwind --state-hashing
     --add-symex-value-sets --floatbv --force-malloc-success --force-realloc-success
     --no-pointer-check --no-bounds-check --no-align-check --no-div-by-zero-check
-    --no-vla-size-check""".split()
+    --no-vla-size-check""")
 
 
 @dataclass
@@ -33,8 +35,8 @@ def read_task(path: Path) -> Task:
         text = (path.parent / entry["property_file"]).read_text()
         if found := re.search(r"G ! (call|label)\((\w+)", text):
             width = "--32" if definition["options"]["data_model"] == "ILP32" else "--64"
-            is_label = found[1] == "label"
-            goal = ["--error-label", found[2]] if is_label else ["--enable-unreachability-intrinsic"]
+            calls = ["--enable-unreachability-intrinsic"]
+            goal = ["--error-label", found[2]] if found[1] == "label" else calls
             program = path.parent / definition["input_files"]
             return Task(path, program, [width, *goal], entry["expected_verdict"])
     raise SystemExit(f"{path} has no reachability property")
