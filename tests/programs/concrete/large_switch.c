@@ -15,4 +15,5 @@ int main(void) {
     assert(without(x) == with_sign(x));
   }
   assert(with_sign(550) == 7 && with_sign(601) == 0 && without(-1078) == -1077);
+  assert(with_sign(0) == 0); // FALSE
 }
