@@ -8,9 +8,11 @@ use std::time::{Duration, Instant};
 use super::turns::Seat;
 
 /// What a solver call may take in a run without a time limit.
-const LONGEST_SOLVER_CALL: Duration = Duration::from_secs(60);
+pub(super) const LONGEST_SOLVER_CALL: Duration = Duration::from_secs(60);
 /// What it may always take, though others wait.
 const SHORTEST_SOLVER_CALL: Duration = Duration::from_secs(1);
+/// The same for a call that will be repeated if it runs out of time.
+const SHORTEST_ATTEMPT: Duration = Duration::from_millis(30);
 
 /// Why a run was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,9 +116,18 @@ impl<'a> Pace<'a> {
     /// How long one solver call may take. It can't be paused, so while others wait it gets no more
     /// than the strategy has had so far.
     pub fn solver_time(&self) -> Duration {
+        self.share(SHORTEST_SOLVER_CALL)
+    }
+
+    /// As [`Pace::solver_time`], for a call that is repeated until it has had enough.
+    pub fn attempt_time(&self) -> Duration {
+        self.share(SHORTEST_ATTEMPT)
+    }
+
+    fn share(&self, least: Duration) -> Duration {
         let left = self.control.remaining().unwrap_or(LONGEST_SOLVER_CALL);
         let used = self.seat.as_ref().and_then(Seat::time_used_while_others_wait);
-        used.map_or(left, |used| used.max(SHORTEST_SOLVER_CALL).min(left))
+        used.map_or(left, |used| used.max(least).min(left))
     }
 
     pub(super) fn time_used(&self) -> Duration {

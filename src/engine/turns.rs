@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-const SHORTEST_SLICE: Duration = Duration::from_millis(60);
+const SHORTEST_SLICE: Duration = Duration::from_millis(15);
 const LONGEST_SLICE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,9 +24,9 @@ pub(super) struct Turns {
 }
 
 impl Turns {
-    /// An easy task takes about as long as its translation has.
+    /// An easy task takes no more than twice as long as its translation has.
     pub fn new(strategies: usize, cores: usize, translation: Duration) -> Self {
-        let first_slice = translation.clamp(SHORTEST_SLICE, LONGEST_SLICE);
+        let first_slice = (2 * translation).clamp(SHORTEST_SLICE, LONGEST_SLICE);
         let seats = Mutex::new(vec![(Status::Waiting, Duration::ZERO); strategies]);
         Turns { cores: cores.max(1), first_slice, seats, changed: Condvar::new() }
     }

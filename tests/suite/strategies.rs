@@ -149,3 +149,34 @@ fn induction_finds_contracts_and_keeps_no_false_one() {
     check("Induction", "true", &source(0));
     check("Induction", "unknown", &source(1));
 }
+
+#[test]
+fn symbolic_execution_ends_a_path_only_when_it_has_come_full_circle() {
+    let source = |bound| {
+        format!(
+            "int main(void) {{
+              int low = any(), high = any(); assume(low < high);
+              for (unsigned char round = 0;; round++) {{
+                int old = low; low = high; high = old;
+                check((low < high) == round % 2 && round <= {bound}); }} }}"
+        )
+    };
+    check("SymbolicExecution", "true", &source(255));
+    check("SymbolicExecution", "false", &source(254));
+}
+
+#[test]
+fn bounded_checking_writes_short_arrays_at_any_offset() {
+    let source = |most| {
+        format!(
+            "struct {{ char tag; short cells[2][3]; }} s;
+            int main(void) {{
+              for (int n = 0; n < 3; n++) {{
+                unsigned i = any(), j = any(); assume(i < 2 && j < 3); s.cells[i][j] += 2; }}
+              unsigned k = any(); assume(k < 2); ((char *)s.cells[1])[4 + k] |= 1 - k;
+              check(s.tag == 0 && s.cells[1][2] <= {most}); }}"
+        )
+    };
+    check("BoundedChecking", "true", &source(7));
+    check("BoundedChecking", "false", &source(6));
+}

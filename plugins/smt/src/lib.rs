@@ -3,7 +3,7 @@
 //! - [`Terms`] holds bit-vector and floating-point terms, shared and simplified as they are made.
 //! - [`Encoder`] runs edges on symbolic [`State`]s over a byte-accurate memory, and merges them.
 //! - [`Solver`] decides single queries and [`Session`] a series of related ones. Z3 is started only
-//!   for what folding and guessing leave open.
+//!   for what folding, guessing and the SAT solver leave open.
 //!
 //! ```
 //! use std::time::Duration;

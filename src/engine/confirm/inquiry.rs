@@ -6,7 +6,7 @@ use slicecheck_sdk::ir::{EdgeId, Op, TargetId};
 use slicecheck_smt::{Answer, Encoder, Fidelity, Model, Solver, State, Term};
 
 use super::{approximation, replay};
-use crate::engine::pace::{Pace, Stop};
+use crate::engine::pace::{LONGEST_SOLVER_CALL, Pace, Stop};
 use crate::engine::{Counterexample, Reason};
 use crate::program::Prepared;
 
@@ -71,15 +71,14 @@ impl<'p> Inquiry<'p> {
         &mut self,
         mut attempt: impl FnMut(&mut Self, Duration) -> Option<T>,
     ) -> Result<Option<T>, Stop> {
-        let mut earlier = Duration::ZERO;
         loop {
             self.pace.proceed()?;
-            let (limit, started) = (self.pace.solver_time(), Instant::now());
-            let result = if limit > earlier { attempt(self, limit) } else { None };
-            if result.is_some() || started.elapsed() < limit / 2 {
+            let (limit, started) = (self.pace.attempt_time(), Instant::now());
+            let result = attempt(self, limit);
+            let is_last = limit >= LONGEST_SOLVER_CALL && self.pace.control().remaining().is_none();
+            if result.is_some() || is_last || started.elapsed() < limit / 2 {
                 return Ok(result);
             }
-            earlier = limit;
         }
     }
 

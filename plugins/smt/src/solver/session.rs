@@ -12,14 +12,12 @@ use super::translate::Translation;
 use super::{Answer, Cancelled, Limit, Outcome, backend, lemmas};
 use crate::{Term, Terms};
 
-/// A stack of assertions, checked under assumptions. It serves one table of terms only, and starts
+/// Assertions, checked under assumptions. It serves one table of terms only, and starts
 /// Z3 at the first check that needs it.
 #[derive(Default)]
 pub struct Session<'a> {
     cancelled: Option<Cancelled<'a>>,
     assertions: Vec<Term>,
-    /// The number of assertions before each open scope.
-    scopes: Vec<usize>,
     core: Vec<Term>,
     clauses: Option<Clauses<'a>>,
     z3: Option<Mirror>,
@@ -32,9 +30,8 @@ struct Mirror {
     takes_floats: bool,
     translation: Translation,
     asserted: usize,
-    scopes: usize,
-    /// The literal that stands for each assumption, and the scope that defines it.
-    literals: FxHashMap<Term, (Bool, usize)>,
+    /// The literal that stands for each assumption.
+    literals: FxHashMap<Term, Bool>,
 }
 
 impl<'a> Session<'a> {
@@ -48,24 +45,7 @@ impl<'a> Session<'a> {
         Session { integers: Some(Integers::default()), ..self }
     }
 
-    /// Opens a scope.
-    pub fn push(&mut self) {
-        self.scopes.push(self.assertions.len());
-    }
-
-    /// Closes the innermost scope, and drops what was asserted in it.
-    pub fn pop(&mut self) {
-        let Some(before) = self.scopes.pop() else { return };
-        self.assertions.truncate(before);
-        if let Some(z3) = self.z3.as_mut().filter(|z3| z3.scopes > self.scopes.len()) {
-            z3.solver.pop(1);
-            z3.scopes -= 1;
-            z3.asserted = before;
-            z3.literals.retain(|_, literal| literal.1 <= z3.scopes);
-        }
-    }
-
-    /// Adds a condition to the innermost scope.
+    /// Adds a condition for good.
     pub fn assert(&mut self, condition: Term) {
         if condition != Term::TRUE {
             self.assertions.push(condition);
@@ -136,7 +116,7 @@ impl<'a> Session<'a> {
         let floats = cone.iter().any(|&term| terms.node(term).is_float());
         self.z3.take_if(|z3| floats && !z3.takes_floats);
         let z3 = self.z3.get_or_insert_with(|| Mirror::new(floats));
-        z3.catch_up(terms, &self.assertions, &self.scopes);
+        z3.catch_up(terms, &self.assertions);
         let literals: Vec<Bool> = assumptions.iter().map(|&it| z3.literal(terms, it)).collect();
         let outcome =
             backend::check(&z3.solver, &literals, (terms, &mut z3.translation), cone, limit);
@@ -156,30 +136,22 @@ impl Mirror {
         // A solver that has never seen a scope would start afresh at each check.
         solver.push();
         let (translation, literals) = Default::default();
-        Mirror { solver, takes_floats, translation, asserted: 0, scopes: 0, literals }
+        Mirror { solver, takes_floats, translation, asserted: 0, literals }
     }
 
-    fn catch_up(&mut self, terms: &Terms, assertions: &[Term], scopes: &[usize]) {
-        loop {
-            let end = scopes.get(self.scopes).copied().unwrap_or(assertions.len());
-            for &assertion in &assertions[self.asserted..end] {
-                self.solver.assert(self.translation.condition(terms, assertion));
-            }
-            self.asserted = end;
-            if self.scopes == scopes.len() {
-                return;
-            }
-            self.solver.push();
-            self.scopes += 1;
+    fn catch_up(&mut self, terms: &Terms, assertions: &[Term]) {
+        for &assertion in &assertions[self.asserted..] {
+            self.solver.assert(self.translation.condition(terms, assertion));
         }
+        self.asserted = assertions.len();
     }
 
     fn literal(&mut self, terms: &Terms, assumption: Term) -> Bool {
         let define = || {
             let literal = Bool::fresh_const("a");
             self.solver.assert(literal.implies(self.translation.condition(terms, assumption)));
-            (literal, self.scopes)
+            literal
         };
-        self.literals.entry(assumption).or_insert_with(define).0.clone()
+        self.literals.entry(assumption).or_insert_with(define).clone()
     }
 }

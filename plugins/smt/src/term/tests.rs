@@ -211,15 +211,17 @@ fn sums_cancel() {
 }
 
 #[test]
-fn a_session_names_the_assumptions_that_clash_and_forgets_what_is_popped() {
-    let mut terms = Terms::default();
-    let (x, y, z) = (terms.fresh(32), terms.fresh(32), terms.fresh(32));
-    let [below, above, other] = [(x, y), (y, x), (z, x)].map(|(a, b)| terms.less(Type::INT, a, b));
-    let (mut session, limit) = (Session::default(), Duration::from_secs(60));
-    session.push();
-    session.assert(below);
-    assert!(matches!(session.check(&mut terms, &[other, above], limit), Answer::Unsat));
-    assert_eq!(session.core(), [above]);
-    session.pop();
-    assert!(matches!(session.check(&mut terms, &[other, above], limit), Answer::Sat(_)));
+fn a_session_names_the_assumptions_that_clash_and_forgets_them() {
+    // Integers go to the SAT solver, and floats to Z3.
+    for ty in [Type::INT, Type::float(32)] {
+        let mut terms = Terms::default();
+        let (x, y, z) = (terms.fresh(32), terms.fresh(32), terms.fresh(32));
+        let [below, above, other] =
+            [(x, y), (y, x), (z, x)].map(|(a, b)| terms.binary(BinaryOp::Lt, ty, a, b));
+        let (mut session, limit) = (Session::default(), Duration::from_secs(60));
+        session.assert(below);
+        assert!(matches!(session.check(&mut terms, &[other, above], limit), Answer::Unsat));
+        assert_eq!(session.core(), [above]);
+        assert!(matches!(session.check(&mut terms, &[other], limit), Answer::Sat(_)));
+    }
 }
