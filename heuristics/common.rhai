@@ -10,13 +10,19 @@ fn has_counter(candidate) {
     false
 }
 
-/// Cheap domains come first. But values would unroll a loop counter, which any other domain beats.
+/// Whether the failing condition is in a model of the C library. Those have no lines.
+fn is_in_library(candidate) {
+    candidate.condition.line == 0
+}
+
+/// Cheap domains come first. But values would unroll a loop counter, which any other domain beats,
+/// except in the library, whose loops mostly walk short constants.
 fn domain_rank(candidate, context) {
     if context.domains == 1 {
         return 0;
     }
     switch candidate.domain {
-        "value" => if has_counter(candidate) { 3 } else { 0 },
+        "value" => if has_counter(candidate) && !is_in_library(candidate) { 3 } else { 0 },
         "predicate" => 2,
         _ => 1,
     }

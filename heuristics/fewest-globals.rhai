@@ -10,8 +10,8 @@ fn score(candidate, context) {
             bits += common::bits(variable);
         }
     }
-    // The models of the C library have no lines. Their loops are seldom why a target is safe.
-    let is_in_library = candidate.condition.line == 0;
+    // The library's loops are seldom why a target is safe.
+    let is_in_library = common::is_in_library(candidate);
     let rank = common::domain_rank(candidate, context);
     [rank, is_in_library, common::has_counter(candidate), bits, candidate.width]
 }

@@ -72,7 +72,7 @@ pub(super) fn with_selection(
         }
         refutations.extend(without_repeats(found, suspect));
         if (index + 1 == domains
-            || refutations.iter().any(|refutation| analysis.is_promising(refutation)))
+            || refutations.iter().any(|refutation| analysis.is_promising(suspect, refutation)))
             && let Some(pivot) =
                 choose_and_learn(analysis, suspect, std::mem::take(&mut refutations))?
         {
@@ -133,9 +133,15 @@ impl Analysis<'_> {
             && matches!(self.confirmation(suspect), Confirmation::Real(_))
     }
 
-    fn is_promising(&self, Refutation { sketch, .. }: &Refutation) -> bool {
+    /// The counters of the C library's models, which have no lines, mostly walk short constants.
+    fn is_promising(
+        &self,
+        suspect: &Suspect,
+        Refutation { prefix, sketch, .. }: &Refutation,
+    ) -> bool {
+        let condition = &self.prepared.program[suspect.path.steps[prefix.end].edge()];
         let is_counter =
             |&symbol| self.prepared.profile.usage(symbol).domain_type == DomainType::LoopCounter;
-        !sketch.known && !sketch.symbols.iter().any(is_counter)
+        !sketch.known && (condition.position.line == 0 || !sketch.symbols.iter().any(is_counter))
     }
 }

@@ -64,6 +64,8 @@ pub(super) fn run(
     command.args(["-E", "-w", "-fdiagnostics-color=never", "-ftrack-macro-expansion=0", "-x", "c"]);
     // Without its macros, `isdigit` is a call with a model, not a look-up in a table.
     command.arg("-D__NO_CTYPE");
+    // The text comes through a pipe, which `__FILE__` would name.
+    command.arg(format!("-fmacro-prefix-map=<stdin>={}", file.path.display()));
     command.arg(if data_model == DataModel::Ilp32 { "-m32" } else { "-m64" }).args(&file.flags);
     let headers =
         (data_model == DataModel::Ilp32).then(headers_for_32_bits).transpose().map_err(failed)?;
