@@ -119,6 +119,17 @@ static _Bool __convert(struct __sink *sink, struct __directive *how, const char 
   return 1;
 }
 
+/* Gives 0 for a conversion whose argument is not known. */
+static _Bool __skip_argument(const char *at, va_list *arguments) {
+  char letter = *at | 32;
+  if (letter == 'p' || letter == 's') (void)__builtin_va_arg(*arguments, void *);
+  else if (letter == 'c') (void)__builtin_va_arg(*arguments, int);
+  else if (letter != 'a' && (letter < 'e' || letter > 'g')) return 0;
+  else if (at[-1] == 'L') (void)__builtin_va_arg(*arguments, long double);
+  else (void)__builtin_va_arg(*arguments, double);
+  return 1;
+}
+
 int vsnprintf(char *buffer, size_t size, const char *at, va_list given) {
   struct __sink sink = {buffer, size, 0};
   va_list arguments;
@@ -131,10 +142,9 @@ int vsnprintf(char *buffer, size_t size, const char *at, va_list given) {
     struct __directive how = {.precision = -1, .bytes = sizeof(int)};
     at = __read_directive(at + 1, &arguments, &how);
     if (__convert(&sink, &how, at, &arguments)) continue;
-    if (strstr(at, "%n")) __unsupported("`%n` after a float or a pointer");
     __approximate("formatting a float, a pointer or a wide character");
     while (__choice()) __put(&sink, __input(), 1);
-    break;
+    if (!__skip_argument(at, &arguments)) break;
   }
   if (size) buffer[sink.length < size ? sink.length : size - 1] = 0;
   return sink.length;
