@@ -180,3 +180,33 @@ fn bounded_checking_writes_short_arrays_at_any_offset() {
     check("BoundedChecking", "true", &source(7));
     check("BoundedChecking", "false", &source(6));
 }
+
+#[track_caller]
+fn check_is_not_proved(strategy: &str, source: &str) {
+    let config = format!("(environment: SvComp, strategies: [{strategy}])");
+    let scratch = Scratch::with(&[("a.ron", &config), ("a.c", &format!("{PRELUDE}{source}"))]);
+    let run = scratch.verify(&["--config", "a.ron", "a.c"]);
+    assert!(["false", "unknown"].contains(&run.result()["verdict"].as_str().unwrap()));
+}
+
+#[test]
+fn a_write_past_the_end_of_a_short_array_is_not_dropped() {
+    let source = "int a[2]; int main(void) {
+        unsigned i = any(); assume(i <= 2); a[i] = 1; check(i != 2 || a[i] != 1); }";
+    check_is_not_proved("BoundedChecking", source);
+    check_is_not_proved("Induction", source);
+}
+
+#[test]
+fn a_count_is_stored_after_a_conversion_that_is_not_modelled() {
+    let source = r#"int sprintf(char *, const char *, ...); int main(void) {
+        char text[32]; int count = 0; sprintf(text, "%1$d%2$n", 123, &count); check(count == 0); }"#;
+    check_is_not_proved(r#"Cegar(domains: ["value"])"#, source);
+}
+
+#[test]
+fn a_call_that_mixes_up_floats_and_integers_is_made() {
+    let source = "int called; void take(double x) { called = 1; }
+        int main(void) { void (*p)(int) = (void (*)(int))take; p(1); check(!called); }";
+    check("SymbolicExecution", "false", source);
+}

@@ -535,8 +535,8 @@ typedef struct ScOp_ScCallPointer_Body {
   struct ScList_ExprId arguments;
   // Likewise.
   struct ScList_VariableId results;
-  // Functions that it can't be a call of, in rising order.
-  struct ScList_FunctionId ruled_out;
+  // Functions whose type the program never turns into the pointer's, in rising order.
+  struct ScList_FunctionId unrelated;
 } ScOp_ScCallPointer_Body;
 
 typedef struct ScOp_ScOutput_Body {

@@ -59,7 +59,7 @@ impl Premise {
             ),
             Self::FunctionType => (
                 "function-type",
-                "A pointer calls functions of its own type, or of one that is converted to it.",
+                "A function that is stored in outside memory is called only through a related type.",
             ),
             Self::Library => ("library", "Library functions behave as the C standard says."),
             Self::MemorySafety => {

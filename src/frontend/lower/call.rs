@@ -160,7 +160,7 @@ impl Lowerer<'_> {
         self.emit(match callee {
             Callee::Direct(function) => Op::Call { function, arguments, results },
             Callee::Pointer(pointer) => {
-                Op::CallPointer { pointer, arguments, results, ruled_out: Default::default() }
+                Op::CallPointer { pointer, arguments, results, unrelated: Default::default() }
             }
         });
         Ok(result)

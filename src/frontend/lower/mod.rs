@@ -101,7 +101,7 @@ pub(super) fn translate(request: &Request, mut units: Vec<Unit>) -> Outcome<Lowe
     }
     lowerer.lower_program()?;
     lowerer.check_unreached_bodies()?;
-    lowerer.rule_out_callees();
+    lowerer.list_unrelated_callees();
     lowerer.name_parts();
     lowerer.sort_targets();
     // A line marker may name a file that does not exist.

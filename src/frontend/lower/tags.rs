@@ -32,6 +32,9 @@ impl Lowerer<'_> {
             }
         }
         members.iter_mut().for_each(|member| member.packed |= attributes.packed);
+        if is_union {
+            self.note_overlay(members.iter().map(|member| member.ty));
+        }
         let layout = self.unit().layout(self.context.origins.token(record.span.end - 1));
         let style = RecordStyle { alignment: attributes.alignment, packing: layout.packing };
         self.types.define_record(ty, members, style).ok_or_else(|| {

@@ -1,11 +1,11 @@
 //! Replaces each call through a pointer by a choice among the functions that it may point to.
 
 use slicecheck_sdk::ir::{
-    BinaryOp, Edge, ExprId, FunctionId, LocationId, Op, Position, Source, VariableId,
+    BinaryOp, Edge, ExprId, FunctionId, LocationId, Op, Position, Source, Type, VariableId,
 };
 
 use crate::program::Builder;
-use crate::program::facts::points_to::{PointsTo, fits};
+use crate::program::facts::points_to::PointsTo;
 
 /// One call through a pointer.
 struct Site {
@@ -20,8 +20,7 @@ pub(super) fn resolve(builder: &mut Builder, points_to: &PointsTo) {
     for edge in builder.edge_ids() {
         let Edge { from, to: after, position, ref op } = builder[edge];
         let Op::CallPointer { pointer, ref arguments, ref results, .. } = *op else { continue };
-        let mut callees = points_to.functions(builder, pointer);
-        callees.retain(|&(_, function)| fits(builder, function, op));
+        let callees = points_to.callees(builder, edge, pointer);
         let caller = builder[from].function;
         let site = Site {
             caller,
@@ -45,23 +44,32 @@ pub(super) fn resolve(builder: &mut Builder, points_to: &PointsTo) {
     }
 }
 
+fn travel_alike(a: Type, b: Type) -> bool {
+    a == b || !a.is_float() && !b.is_float()
+}
+
+/// Whatever is left in a register that one side of a call reads, and the other does not write.
+fn garbage(variable: VariableId) -> Op {
+    let origin = "a call through the wrong type".into();
+    Op::Havoc { variable, source: Source::Approximation, origin }
+}
+
 impl Site {
     /// Calls `function`, converting what its type and the pointer's disagree on.
     fn call(&self, builder: &mut Builder, function: FunctionId) -> Vec<Op> {
         let mut ops = Vec::new();
         let mut arguments = Vec::new();
         let parameters = builder[function].parameters.to_vec();
+        // Floats travel in registers of their own, so one mix-up may shift all that follows.
+        let is_mixed_up = (self.arguments.iter().zip(&parameters))
+            .any(|(&given, &taken)| !travel_alike(builder.type_of(given), builder[taken].ty));
         for (index, parameter) in parameters.into_iter().enumerate() {
             let ty = builder[parameter].ty;
             arguments.push(match self.arguments.get(index) {
-                Some(&argument) => builder.convert(ty, argument),
-                None => {
+                Some(&argument) if !is_mixed_up => builder.convert(ty, argument),
+                _ => {
                     let variable = self.stand_in(builder, parameter);
-                    ops.push(Op::Havoc {
-                        variable,
-                        source: Source::Uninitialised,
-                        origin: "".into(),
-                    });
+                    ops.push(garbage(variable));
                     builder.read(variable)
                 }
             });
@@ -76,11 +84,11 @@ impl Site {
         });
         for (index, &variable) in self.results.iter().enumerate() {
             ops.push(match results.get(index) {
-                Some(&result) => {
+                Some(&result) if travel_alike(builder[result].ty, builder[variable].ty) => {
                     let (ty, value) = (builder[variable].ty, builder.read(result));
                     Op::Assign { variable, value: builder.convert(ty, value) }
                 }
-                None => Op::Havoc { variable, source: Source::Uninitialised, origin: "".into() },
+                _ => garbage(variable),
             });
         }
         ops

@@ -126,8 +126,8 @@ pub enum Op {
         arguments: List<ExprId>,
         /// Likewise.
         results: List<VariableId>,
-        /// Functions that it can't be a call of, in rising order.
-        ruled_out: List<FunctionId>,
+        /// Functions whose type the program never turns into the pointer's, in rising order.
+        unrelated: List<FunctionId>,
     },
     /// Shows a value to an observer. It changes nothing.
     Output {

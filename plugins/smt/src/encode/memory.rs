@@ -3,7 +3,6 @@
 use slicecheck_sdk::facts::Pointees;
 use slicecheck_sdk::ir::{EdgeId, ExprId, ObjectId, Source, Storage, Type};
 use slicecheck_sdk::machine::Layout;
-use smallvec::smallvec;
 
 use super::contents::{Contents, Layer};
 use super::history::Event;
@@ -11,9 +10,6 @@ use super::regions::RegionId;
 use super::resolve::{Case, Cases};
 use super::{Encoder, State};
 use crate::{Leaf, Node, Term};
-
-/// An array of up to this many elements is short.
-const SHORT: u128 = 32;
 
 impl Encoder<'_> {
     /// The value in memory at an address. `pointees` says what the address may point into.
@@ -28,11 +24,16 @@ impl Encoder<'_> {
         let mut value = None;
         for case in self.access(state, address, size, pointees).into_iter().rev() {
             let contents = self.contents(state, case.region);
-            let read = self.layers.read(&mut self.terms, &contents, case.offset, ty.bytes() as u8);
+            let mut read =
+                self.layers.read(&mut self.terms, &contents, case.offset, ty.bytes() as u8);
             let is_unknown =
                 ty.is_pointer() && matches!(self.terms.node(read), Node::Leaf(Leaf::Read(..)));
             if is_unknown && self.program.sealed && !read.is_wild() {
                 self.terms.mark_foreign(read);
+            }
+            if let Some(may_miss_write) = self.may_miss_write(case, size) {
+                let any = self.terms.wild(read.bits());
+                read = self.terms.ite(may_miss_write, any, read);
             }
             value =
                 Some(value.map_or(read, |otherwise| self.terms.ite(case.guard, read, otherwise)));
@@ -73,8 +74,10 @@ impl Encoder<'_> {
         let value = self.value(state, value);
         let value = self.terms.zero_extend(value, value.bits().next_multiple_of(8));
         let size = self.terms.number(self.pointer_bits(), (value.bits() / 8).into());
-        let cases = self.written(state, address, size);
-        let cases: Cases = cases.into_iter().flat_map(|it| self.spelled_out(it, size)).collect();
+        let mut cases = self.written(state, address, size);
+        if self.spells_out {
+            cases = cases.into_iter().flat_map(|it| self.spelled_out(it, size)).collect();
+        }
         for Case { guard, region, offset } in cases {
             let mut contents = match state.regions.slot(region as usize).take() {
                 Some(contents) => contents,
@@ -90,36 +93,17 @@ impl Encoder<'_> {
         }
     }
 
-    /// Makes stores to short arrays write every element under a condition. Where many states are
-    /// merged, each read would otherwise have to look through all earlier writes.
-    pub fn spell_out_short_arrays(&mut self) {
-        self.spells_out = true;
-    }
-
-    /// One case for each offset that a valid write of `size` bytes can have, if those are few.
-    fn spelled_out(&mut self, case: Case, size: Term) -> Cases {
-        let (unknown, phase) = self.terms.split(case.offset);
-        let room = self.regions[case.region as usize].instance.map(|it| it.size);
-        let room =
-            room.and_then(|it| self.terms.constant(it)?.checked_sub(self.terms.constant(size)?));
-        let stride = unknown.filter(|_| self.spells_out).map(|it| 1 << it.zeros().min(30));
-        let Some((room, stride)) = room.zip(stride).filter(|(room, stride)| room / stride < SHORT)
-        else {
-            return smallvec![case];
-        };
-        let at = |offset: u128| {
-            let offset = self.terms.number(size.bits(), offset);
-            let is_here = self.terms.equal(case.offset, offset);
-            Case { guard: self.terms.and(case.guard, is_here), offset, ..case }
-        };
-        (phase % stride..=room).step_by(stride as usize).map(at).collect()
-    }
-
     pub(super) fn copy(&mut self, state: &mut State, to: ExprId, from: ExprId, size: ExprId) {
         let (address, size) = (self.value(state, from), self.value(state, size));
         let cases = self.access(state, address, size, Some(self.facts.pointees(from)));
-        let sources: Vec<_> =
-            cases.iter().map(|it| (it.guard, self.contents(state, it.region), it.offset)).collect();
+        let mut sources = Vec::new();
+        for case in cases {
+            sources.push((case.guard, self.contents(state, case.region), case.offset));
+            if let Some(may_miss_write) = self.may_miss_write(case, size) {
+                let guard = self.terms.and(case.guard, may_miss_write);
+                sources.push((guard, self.unknown_contents(true).0, case.offset));
+            }
+        }
         self.splice(state, to, size, &sources);
     }
 
@@ -185,7 +169,7 @@ impl Encoder<'_> {
         base
     }
 
-    /// Sets `size` bytes to those at an offset in whichever source has a true guard.
+    /// Sets `size` bytes to those at an offset in the last source that has a true guard.
     fn splice(
         &mut self,
         state: &mut State,
@@ -242,12 +226,7 @@ impl Encoder<'_> {
         for &Case { guard, region, offset } in cases.iter().filter(|_| !self.program.sealed) {
             let (ty, terms) = (offset.unsigned(), &mut self.terms);
             let invalid = match self.regions[region as usize].instance {
-                Some(instance) => {
-                    let last = terms.subtract(instance.size, size);
-                    let (large, late) =
-                        (terms.less(ty, instance.size, size), terms.less(ty, last, offset));
-                    terms.or(large, late)
-                }
+                Some(instance) => instance.is_exceeded(terms, offset, size),
                 None => {
                     let lowest = terms.number(ty.bits, Layout::NULL_PAGES.into());
                     terms.less(ty, offset, lowest)

@@ -17,6 +17,7 @@ mod memory;
 mod path;
 mod regions;
 mod resolve;
+mod short_arrays;
 mod transport;
 mod trie;
 

@@ -6,7 +6,7 @@ use slicecheck_sdk::ir::{ObjectId, Storage};
 use super::contents::{Contents, Layer};
 use super::{Encoder, State};
 use crate::term::Extent;
-use crate::{Bytes, Leaf, Node, Term};
+use crate::{Bytes, Leaf, Node, Term, Terms};
 
 /// Objects come first, by their ids, then the outside memory, then regions in order of creation.
 pub(super) type RegionId = u32;
@@ -19,6 +19,8 @@ pub(super) struct Region {
     pub first: [Option<Contents>; 2],
     /// The unknown bytes under what it holds at the program's start.
     pub unknown: Option<Bytes>,
+    /// Whether a write to it was spelled out, which leaves out the offsets past its ends.
+    pub is_spelled_out: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +28,15 @@ pub(super) struct Instance {
     pub object: ObjectId,
     pub base: Term,
     pub size: Term,
+}
+
+impl Instance {
+    /// Whether any of `size` bytes from `offset` on lies outside it.
+    pub fn is_exceeded(self, terms: &mut Terms, offset: Term, size: Term) -> Term {
+        let (ty, last) = (offset.unsigned(), terms.subtract(self.size, size));
+        let (large, late) = (terms.less(ty, self.size, size), terms.less(ty, last, offset));
+        terms.or(large, late)
+    }
 }
 
 impl Encoder<'_> {

@@ -73,7 +73,7 @@ static const char *__read_directive(const char *at, va_list *arguments, struct _
     else if (*at == '0') how->zeros = 1;
     else if (*at == '#') how->alternate = 1;
     else if (*at == '+' || *at == ' ') how->sign = how->sign == '+' ? '+' : *at;
-    else break;
+    else if (*at != '\'' && *at != 'I') break;
   }
   at = __read_count(at, arguments, &how->width);
   if (how->width < 0) {
@@ -83,7 +83,7 @@ static const char *__read_directive(const char *at, va_list *arguments, struct _
   if (*at == '.') at = __read_count(at + 1, arguments, &how->precision);
   for (;; at++) {
     if (*at == 'h') how->bytes /= 2;
-    else if (*at == 'j' || *at == 'L' || (*at == 'l' && at[-1] == 'l')) how->bytes = 8;
+    else if (*at == 'j' || *at == 'L' || *at == 'q' || (*at == 'l' && at[-1] == 'l')) how->bytes = 8;
     else if (*at == 'l' || *at == 'z' || *at == 't') how->bytes = sizeof(long);
     else return at;
   }
@@ -124,10 +124,22 @@ static _Bool __skip_argument(const char *at, va_list *arguments) {
   char letter = *at | 32;
   if (letter == 'p' || letter == 's') (void)__builtin_va_arg(*arguments, void *);
   else if (letter == 'c') (void)__builtin_va_arg(*arguments, int);
+  else if (*at == 'm') return 1;
   else if (letter != 'a' && (letter < 'e' || letter > 'g')) return 0;
   else if (at[-1] == 'L') (void)__builtin_va_arg(*arguments, long double);
   else (void)__builtin_va_arg(*arguments, double);
   return 1;
+}
+
+/* For when it is not known which argument goes with which conversion. */
+static void __store_any_counts(const char *at, va_list given) {
+  if (!strchr(at, 'n')) return;
+  va_list arguments;
+  __builtin_va_copy(arguments, given);
+  while (__choice()) {
+    void *to = __builtin_va_arg(arguments, void *);
+    while (__choice()) __store_integer(to, __input(), __input());
+  }
 }
 
 int vsnprintf(char *buffer, size_t size, const char *at, va_list given) {
@@ -144,7 +156,9 @@ int vsnprintf(char *buffer, size_t size, const char *at, va_list given) {
     if (__convert(&sink, &how, at, &arguments)) continue;
     __approximate("formatting a float, a pointer or a wide character");
     while (__choice()) __put(&sink, __input(), 1);
-    if (!__skip_argument(at, &arguments)) break;
+    if (__skip_argument(at, &arguments)) continue;
+    __store_any_counts(at, given);
+    break;
   }
   if (size) buffer[sink.length < size ? sink.length : size - 1] = 0;
   return sink.length;

@@ -32,9 +32,9 @@ fn directives(format: &str, scans: bool) -> Vec<Directive<'_>> {
     let (mut found, mut rest) = (Vec::new(), format);
     while let Some((_, after)) = rest.split_once('%') {
         rest = after;
-        let flags = take(&mut rest, if scans { "*'" } else { "*'-+ #.$0123456789" });
+        let flags = take(&mut rest, if scans { "*'" } else { "*'I-+ #.$0123456789" });
         let width = take(&mut rest, "0123456789").parse().ok();
-        let length = take(&mut rest, "hlLqjzt");
+        let length = take(&mut rest, "hlLqjzZt");
         let Some(conversion) = rest.chars().next() else { break };
         rest = &rest[conversion.len_utf8()..];
         if conversion != '%' && !(scans && flags.contains('*')) {
@@ -76,6 +76,9 @@ impl Lowerer<'_> {
     fn print(&mut self, call: Call) -> Value {
         let formatted = match (call.name, call.arguments) {
             ("printf", [format, values @ ..]) => Some((true, format, values)),
+            ("vprintf", [format, _]) | ("vfprintf" | "vdprintf", [_, format, _]) => {
+                Some((true, format, &[][..]))
+            }
             ("fprintf" | "dprintf", [stream, format, values @ ..]) => {
                 Some((self.is_standard_output(*stream), format, values))
             }

@@ -5,7 +5,7 @@ use slicecheck_sdk::ir::{
     BinaryOp, EdgeId, ExprId, ExprKind, FunctionId, Op, Program, Storage, Type, UnaryOp, VariableId,
 };
 
-use super::{fits, function_at, is_writable};
+use super::{function_at, is_writable};
 
 /// Something that holds addresses. Expressions come first, by their ids, and then variables, the
 /// contents of objects, and helpers.
@@ -20,6 +20,13 @@ pub(super) enum Use {
     Escape,
 }
 
+/// A call through `pointer` that may go to a function of an unrelated type.
+pub(super) struct UnrelatedCall {
+    pub edge: EdgeId,
+    pub pointer: Node,
+    pub object: usize,
+}
+
 pub(super) struct Constraints<'p> {
     pub program: &'p Program,
     pub nodes: Node,
@@ -28,6 +35,8 @@ pub(super) struct Constraints<'p> {
     /// The second node points into all that the first does.
     pub flows: Vec<(Node, Node)>,
     pub uses: Vec<(Node, Use)>,
+    /// These make no flows unless they are admitted.
+    pub unrelated_calls: Vec<UnrelatedCall>,
     /// Holds what a pointer from outside may point into.
     foreign: Node,
     constrained: BitSet,
@@ -35,9 +44,17 @@ pub(super) struct Constraints<'p> {
 
 impl<'p> Constraints<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let (seeds, flows, uses, constrained) = Default::default();
-        let mut this =
-            Constraints { program, nodes: 0, seeds, flows, uses, foreign: 0, constrained };
+        let (seeds, flows, uses, unrelated_calls, constrained) = Default::default();
+        let mut this = Constraints {
+            program,
+            nodes: 0,
+            seeds,
+            flows,
+            uses,
+            unrelated_calls,
+            foreign: 0,
+            constrained,
+        };
         let outside = this.contents(this.outside());
         this.nodes = outside + 1;
         this.foreign = if program.sealed { this.helper() } else { outside };
@@ -63,7 +80,7 @@ impl<'p> Constraints<'p> {
         this
     }
 
-    fn outside(&self) -> usize {
+    pub fn outside(&self) -> usize {
         self.program.objects.len()
     }
 
@@ -192,14 +209,26 @@ impl<'p> Constraints<'p> {
         }
     }
 
+    pub fn admit(&mut self, call: UnrelatedCall) {
+        let program = self.program;
+        if let Op::CallPointer { arguments, results, .. } = &program[call.edge].op
+            && let Some(function) = function_at(program, call.object)
+        {
+            self.bind(function, arguments, results);
+        }
+    }
+
     /// The call through a pointer at `edge` may go to `object`.
     pub fn call(&mut self, edge: EdgeId, object: usize) {
         let program = self.program;
-        let Op::CallPointer { arguments, results, .. } = &program[edge].op else { return };
+        let Op::CallPointer { pointer, arguments, results, unrelated } = &program[edge].op else {
+            return;
+        };
         match function_at(program, object) {
-            Some(function) if fits(program, function, &program[edge].op) => {
-                self.bind(function, arguments, results)
+            Some(function) if unrelated.binary_search(&function).is_ok() => {
+                self.unrelated_calls.push(UnrelatedCall { edge, pointer: pointer.0, object })
             }
+            Some(function) => self.bind(function, arguments, results),
             None if object == self.outside() => {
                 results.iter().for_each(|&result| self.flow(self.foreign, self.variable(result)));
                 if !program.sealed {

@@ -7,28 +7,12 @@ mod constraints;
 mod sets;
 mod solver;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use slicecheck_sdk::facts::{BitSet, Facts, Pointees};
-use slicecheck_sdk::ir::{ExprId, FunctionId, ObjectId, Op, Program, Storage, Type};
+use slicecheck_sdk::ir::{EdgeId, ExprId, FunctionId, ObjectId, Program, Storage};
 
 use constraints::{Constraints, Node};
 use sets::{SetId, Sets};
-
-/// Whether a call through a pointer can be one of this function. Calling it through another type is
-/// undefined, but works on x86 as long as floats and integers are not mixed up. So only that is
-/// ruled out here, and in a sealed program also another number of arguments.
-pub(in crate::program) fn fits(program: &Program, function: FunctionId, call: &Op) -> bool {
-    let Op::CallPointer { arguments, results, ruled_out, .. } = call else { return false };
-    let callee = &program[function];
-    let alike = |a: Type, b: Type| a.is_float() == b.is_float();
-    ruled_out.binary_search(&function).is_err()
-        && (!program.sealed || arguments.len() == callee.parameters.len())
-        && arguments
-            .iter()
-            .zip(&callee.parameters)
-            .all(|(&a, &p)| alike(program[a].ty, program[p].ty))
-        && results.iter().zip(&callee.results).all(|(&a, &r)| alike(program[a].ty, program[r].ty))
-}
 
 /// The solution. In its sets the index after the last object stands for the outside.
 pub(in crate::program) struct PointsTo {
@@ -37,14 +21,17 @@ pub(in crate::program) struct PointsTo {
     set_of: Vec<SetId>,
     first_contents: Node,
     outside: usize,
+    /// The calls that the assumption about function types rules out, each with a function's object.
+    ruled_out: FxHashSet<(EdgeId, usize)>,
 }
 
 impl PointsTo {
     pub fn new(program: &Program) -> Self {
-        let constraints = Constraints::new(program);
+        let mut constraints = Constraints::new(program);
         let first_contents = constraints.contents(0);
-        let (sets, set_of) = solver::solve(constraints);
-        PointsTo { sets, set_of, first_contents, outside: program.objects.len() }
+        let (sets, set_of) = solver::solve(&mut constraints);
+        let ruled_out = constraints.unrelated_calls.iter().map(|it| (it.edge, it.object)).collect();
+        PointsTo { sets, set_of, first_contents, outside: program.objects.len(), ruled_out }
     }
 
     fn of(&self, expr: ExprId) -> &BitSet {
@@ -55,10 +42,16 @@ impl PointsTo {
         &self.sets[self.set_of[self.first_contents as usize + object]]
     }
 
-    /// The functions whose address an expression may be.
-    pub fn functions(&self, program: &Program, pointer: ExprId) -> Vec<(ObjectId, FunctionId)> {
+    /// The functions that the call through `pointer` at an edge may go to.
+    pub fn callees(
+        &self,
+        program: &Program,
+        edge: EdgeId,
+        pointer: ExprId,
+    ) -> Vec<(ObjectId, FunctionId)> {
         let code = |index| Some((ObjectId::new(index), function_at(program, index)?));
-        self.of(pointer).iter().filter_map(code).collect()
+        let possible = self.of(pointer).iter().filter(|&it| !self.ruled_out.contains(&(edge, it)));
+        possible.filter_map(code).collect()
     }
 
     /// The functions whose address unknown code may have got.

@@ -10,8 +10,8 @@ use super::is_writable;
 use super::sets::{SetId, Sets};
 use crate::program::components::Components;
 
-struct Solver<'p> {
-    constraints: Constraints<'p>,
+struct Solver<'c, 'p> {
+    constraints: &'c mut Constraints<'p>,
     sets: Sets,
     /// By node.
     set_of: Vec<SetId>,
@@ -20,7 +20,7 @@ struct Solver<'p> {
 }
 
 /// The least solution, by node.
-pub(super) fn solve(constraints: Constraints) -> (Sets, Vec<SetId>) {
+pub(super) fn solve(constraints: &mut Constraints) -> (Sets, Vec<SetId>) {
     let set_of = vec![SetId::default(); constraints.nodes as usize];
     let applied = vec![SetId::default(); constraints.uses.len()];
     let mut solver = Solver { constraints, sets: Sets::new(), set_of, applied };
@@ -30,7 +30,7 @@ pub(super) fn solve(constraints: Constraints) -> (Sets, Vec<SetId>) {
         solver.set_of[node as usize] = solver.sets.intern(set);
     }
     solver.propagate(Accesses::default());
-    while solver.apply_uses() {
+    while solver.apply_uses() || solver.admit_unrelated_calls() {
         solver.propagate(solver.accesses());
     }
     (solver.sets, solver.set_of)
@@ -44,7 +44,7 @@ struct Accesses {
     flows: Vec<(Node, Node)>,
 }
 
-impl Solver<'_> {
+impl Solver<'_, '_> {
     /// Adds the flows of calls and escapes that are new. Says whether any used set has grown.
     fn apply_uses(&mut self) -> bool {
         let mut has_grown = false;
@@ -66,8 +66,23 @@ impl Solver<'_> {
         has_grown
     }
 
+    /// Only outside memory is assumed to keep function types apart, so a call whose function can't
+    /// have come through there is made whatever its type. Says whether there was one.
+    fn admit_unrelated_calls(&mut self) -> bool {
+        let outside = self.constraints.outside();
+        let holds = |node: Node, object| self.sets[self.set_of[node as usize]].contains(object);
+        let stored_outside = self.constraints.contents(outside);
+        let calls = &mut self.constraints.unrelated_calls;
+        let admitted: Vec<_> = calls
+            .extract_if(.., |it| !holds(it.pointer, outside) || !holds(stored_outside, it.object))
+            .collect();
+        let has_any = !admitted.is_empty();
+        admitted.into_iter().for_each(|call| self.constraints.admit(call));
+        has_any
+    }
+
     fn accesses(&self) -> Accesses {
-        let Constraints { program, uses, nodes, .. } = &self.constraints;
+        let Constraints { program, uses, nodes, .. } = &*self.constraints;
         let contents = |object| self.constraints.contents(object);
         let writable: BitSet =
             (0..=program.objects.len()).filter(|&object| is_writable(program, object)).collect();
