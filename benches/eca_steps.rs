@@ -6,6 +6,10 @@
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const STATES: usize = 100_000;
 
@@ -20,11 +24,14 @@ fn main() -> Outcome<()> {
 }
 
 fn compare(problem: &Path) -> Outcome<()> {
-    let (ours, native) = (
-        slicecheck::eca_steps_a_second(problem, STATES, cpu_seconds)? / 1e6,
-        native_rate(problem)?,
-    );
-    let (name, ratio) = (problem.display(), ours / native);
+    let (name, began, mut before) = (problem.display(), Instant::now(), 0.0);
+    let steps = slicecheck::count_eca_steps(problem, STATES, || {
+        println!("{name}: the first step comes after {:.2?}", began.elapsed());
+        before = cpu_seconds();
+    })?;
+    let ours = steps as f64 / (cpu_seconds() - before) / 1e6;
+    let native = native_rate(problem)?;
+    let ratio = ours / native;
     println!("{name}: {ours:.2} million steps a second, gcc -O2 {native:.2}, ratio {ratio:.2}");
     Ok(())
 }

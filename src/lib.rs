@@ -22,4 +22,4 @@ mod task;
 
 pub use cli::main;
 #[doc(hidden)]
-pub use speed::eca_steps_a_second;
+pub use speed::count_eca_steps;

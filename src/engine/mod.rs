@@ -26,8 +26,6 @@ mod verdict;
 
 pub use abstraction::{AbstractState, Abstraction};
 pub use candidate::{Candidate, Choice, Condition, Context, Selection, Selector, VariableInfo};
-#[doc(hidden)]
-pub use eca::steps_a_second as eca_steps_a_second;
 pub use event::{Event, Refinement};
 pub(crate) use pace::Pace;
 pub use pace::{Control, Stop};

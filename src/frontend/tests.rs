@@ -47,12 +47,39 @@ fn the_program_that_is_mutated_is_valid() {
     assert!(check(PROGRAM.into()));
 }
 
+/// The operations of a function with this body, without their positions.
+fn operations(body: &str) -> Vec<String> {
+    let text = format!("int a, b, c[4]; int main(void) {{ {body} }}");
+    let request = Request { files: vec![SourceFile::default()], ..Request::default() };
+    let unit = Unit::parse(Path::new("a.c"), text.into_bytes(), None).unwrap();
+    let program = lower::translate(&request, vec![unit]).unwrap().program;
+    let operations = program.edges.iter().map(|it| format!("{:?}", (it.from, it.to, &it.op)));
+    operations.chain(program.exprs.iter().map(|it| format!("{it:?}"))).collect()
+}
+
+fn plain_expression() -> impl Strategy<Value = String> {
+    let operators: Vec<_> = "|| && | ^ & == != < > <= >= << >> + - * / %".split(' ').collect();
+    select(&["a", "b", "0", "7", "010", "4294967295", "sizeof - a"][..]).prop_map(String::from).prop_recursive(4, 16, 2, move |part| {
+        prop_oneof![
+            3 => (part.clone(), select(operators.clone()), part.clone()).prop_map(|(a, op, b)| format!("{a} {op} {b}")),
+            2 => (select(&["( _ )", "- _", "! _", "c [ _ ]", "( long ) - _"][..]), part).prop_map(|(form, a)| form.replace('_', &a)),
+        ]
+    })
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
+
+    /// Inside parentheses, statements always go through lang-c.
+    #[test]
+    fn plain_expressions_mean_what_lang_c_makes_of_them(plain in plain_expression()) {
+        let body = format!("{{ a = {plain}; b = 1; if ({plain}) b = 2; }}");
+        prop_assert_eq!(operations(&body), operations(&format!("({body});")));
+    }
 
     #[test]
     fn mutated_programs_are_lowered_or_refused(

@@ -33,12 +33,13 @@ pub(crate) use system::{Ending, Outputs, Runner, System};
 use super::{Control, Pace};
 use crate::program::Prepared;
 
-/// For the benchmark: the speed of a breadth-first search through some states, by a given clock.
-pub fn steps_a_second(prepared: &Prepared, states: usize, clock: fn() -> f64) -> Option<f64> {
+/// For the benchmark: searches breadth first through some states, and counts the steps. `start` is
+/// called before the first.
+pub fn count_steps(prepared: &Prepared, states: usize, start: impl FnOnce()) -> Option<usize> {
     let system = &compile(prepared, &Pace::alone(&Control::new(None))).ok()?.without_repeats();
     let scales = &scales(system);
     let mut search = search::Search::new(system, scales, Default::default(), usize::MAX);
-    let start = clock();
+    start();
     let expanded = (0..states).take_while(|_| search.advance(&mut |_, _| {})).count();
-    Some((expanded * system.letters.len()) as f64 / (clock() - start))
+    Some(expanded * system.letters.len())
 }

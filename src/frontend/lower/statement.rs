@@ -10,7 +10,7 @@ use super::expression::Need;
 use super::flow::Join;
 use super::place::Value;
 use super::{Lowerer, Outcome};
-use crate::frontend::syntax::marker;
+use crate::frontend::syntax::{TokenIndex, marker};
 
 /// The name, if an expression is one.
 pub(super) fn name_of(expression: &Node<Expression>) -> Option<&str> {
@@ -85,9 +85,13 @@ impl Lowerer<'_> {
         })
     }
 
-    /// The token pass spells two GNU statements as expressions.
+    /// The token pass spells two GNU statements as expressions, and leaves plain ones out.
     fn expression_statement(&mut self, expression: &Node<Expression>) -> Outcome<()> {
         match &expression.node {
+            _ if let Some(token) = self.left_out(expression) => {
+                let mut assignments = self.unit().plain_assignments(token);
+                self.by_tokens(|this| assignments.try_for_each(|it| this.effects(&it)))
+            }
             Expression::BinaryOperator(it)
                 if it.node.operator.node == BinaryOperator::Assign
                     && name_of(&it.node.lhs) == Some(marker::COMPUTED_GOTO) =>
@@ -105,6 +109,22 @@ impl Lowerer<'_> {
             }
             _ => self.effects(expression),
         }
+    }
+
+    /// Where the plain code starts that an expression stands for.
+    fn left_out(&self, expression: &Node<Expression>) -> Option<TokenIndex> {
+        let is_marker = name_of(expression) == Some(marker::PLAIN);
+        is_marker.then(|| self.context.origins.token(expression.span.start))
+    }
+
+    /// Lowers trees whose spans count tokens.
+    fn by_tokens<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let token = self.token();
+        let origins = std::mem::take(&mut self.context.origins);
+        let offset = std::mem::replace(&mut self.context.offset, token);
+        let result = lower(self);
+        (self.context.origins, self.context.offset) = (origins, offset);
+        result
     }
 
     /// `({ ...; value; })`
@@ -142,7 +162,10 @@ impl Lowerer<'_> {
     fn if_statement(&mut self, statement: &IfStatement) -> Outcome<()> {
         let (yes, after) = (self.join(), self.join());
         let no = if statement.else_statement.is_some() { self.join() } else { after };
-        self.condition(&statement.condition, yes, no)?;
+        match self.left_out(&statement.condition).and_then(|it| self.unit().plain_condition(it)) {
+            Some(condition) => self.by_tokens(|this| this.condition(&condition, yes, no))?,
+            None => self.condition(&statement.condition, yes, no)?,
+        };
         self.land(yes);
         self.statement(&statement.then_statement)?;
         if let Some(otherwise) = &statement.else_statement {

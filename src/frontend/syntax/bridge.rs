@@ -9,6 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Kind, Tokens};
+use super::plain::Plain;
 use super::{Origins, marker, parentheses, words};
 
 /// The words inside `typedef` declarations: no other word can be the name of a type.
@@ -47,6 +48,8 @@ pub(super) struct Bridge<'a> {
     first: usize,
     /// The token before which an implicit `int` belongs.
     implicit_int: Option<usize>,
+    /// Whether only braces are open, in a function body.
+    is_among_statements: bool,
     text: String,
     origins: Origins,
 }
@@ -54,7 +57,16 @@ pub(super) struct Bridge<'a> {
 impl<'a> Bridge<'a> {
     pub fn new(tokens: &'a Tokens, typedef_words: &'a TypedefWords) -> Self {
         let (redundant, text, origins) = Default::default();
-        Bridge { tokens, typedef_words, redundant, first: 0, implicit_int: None, text, origins }
+        Bridge {
+            tokens,
+            typedef_words,
+            redundant,
+            first: 0,
+            implicit_int: None,
+            is_among_statements: false,
+            text,
+            origins,
+        }
     }
 
     /// The whole unit, with every function's body empty.
@@ -89,7 +101,7 @@ impl<'a> Bridge<'a> {
     /// The function body that opens at a token, after `prefix`.
     pub fn body(mut self, prefix: &str, open: usize) -> (String, Origins) {
         self.redundant = parentheses::redundant(self.tokens, open..self.tokens.skip(open));
-        self.first = open;
+        (self.first, self.is_among_statements) = (open, true);
         self.put(open, prefix);
         self.group(open);
         (self.text, self.origins)
@@ -119,7 +131,7 @@ impl<'a> Bridge<'a> {
             self.put(at, "int");
         }
         match self.tokens.list[at].kind {
-            Kind::Word => return self.word(at),
+            Kind::Word => return self.plain_assignments(at).unwrap_or_else(|| self.word(at)),
             Kind::Open => return self.group(at),
             Kind::Operator => return self.operator(at),
             Kind::String => self.put(at, &format!("\"{at}\"")),
@@ -128,6 +140,24 @@ impl<'a> Bridge<'a> {
             Kind::Close => self.copy(at),
         }
         at + 1
+    }
+
+    fn plain(&self) -> Plain<'a> {
+        Plain { tokens: self.tokens, typedef_words: self.typedef_words }
+    }
+
+    /// Leaves out a run of plain assignments, if one starts here. After a closing brace, the same
+    /// tokens may declare a variable, and in parentheses the last statement gives a value.
+    fn plain_assignments(&mut self, start: usize) -> Option<usize> {
+        let is_item =
+            self.is_among_statements && matches!(self.tokens.before(start, 1), b";" | b"{");
+        let mut end = is_item.then(|| self.plain().after_assignment(start))??;
+        while let Some(after) = self.plain().after_assignment(end) {
+            end = after;
+        }
+        self.put(start, marker::PLAIN);
+        self.copy(end - 1);
+        Some(end)
     }
 
     fn number(&mut self, at: usize) {
@@ -158,7 +188,14 @@ impl<'a> Bridge<'a> {
         if close == open + 1 && self.is_compound_literal(open) {
             self.put(open, "0");
         }
-        self.range(open + 1..close);
+        let outer = self.is_among_statements;
+        self.is_among_statements &= self.tokens.spelling(open) == b"{";
+        if outer && self.plain().is_condition(open) {
+            self.put(open, marker::PLAIN);
+        } else {
+            self.range(open + 1..close);
+        }
+        self.is_among_statements = outer;
         self.copy(close);
         close + 1
     }

@@ -1,5 +1,6 @@
 //! From offsets in preprocessed text back to files, lines and columns.
 
+use std::cell::Cell;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,8 @@ pub(super) struct Lines {
     /// The main file, then the headers.
     pub files: Vec<PathBuf>,
     starts: Vec<u32>,
+    /// The line that was asked for last. Most questions are about it or the next.
+    latest: Cell<usize>,
     /// The lines of the text at which numbering restarts, with the places that they stand for.
     markers: Vec<(usize, Place)>,
     /// Only the markers of our own run of the preprocessor tell physical lines.
@@ -34,7 +37,13 @@ impl Lines {
         let mut starts = vec![0];
         starts.extend(memchr::memchr_iter(b'\n', text).map(|end| end as u32 + 1));
         let markers = vec![(0, Place { file: 0, line: 1, column: 1, system: false })];
-        Lines { files: vec![path.to_owned()], starts, markers, follows_markers }
+        Lines {
+            files: vec![path.to_owned()],
+            starts,
+            latest: Cell::new(0),
+            markers,
+            follows_markers,
+        }
     }
 
     /// Notes a marker such as `12 "list.h" 1 3` that stands at `offset`.
@@ -63,7 +72,15 @@ impl Lines {
     }
 
     fn line_index(&self, offset: usize) -> usize {
-        self.starts.partition_point(|&start| start as usize <= offset) - 1
+        let is_at_most = |&start: &u32| start as usize <= offset;
+        let latest = self.latest.get();
+        self.latest.set(match self.starts[latest..] {
+            [first, second, third, ..] if is_at_most(&first) && !is_at_most(&third) => {
+                latest + usize::from(is_at_most(&second))
+            }
+            _ => self.starts.partition_point(is_at_most) - 1,
+        });
+        self.latest.get()
     }
 
     fn file_index(&mut self, path: PathBuf) -> usize {

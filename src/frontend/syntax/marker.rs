@@ -18,6 +18,8 @@ pub const PREFERRED_ALIGNOF: &str = "__slicecheck_preferred_alignof";
 pub const ALIGNAS: &str = "__slicecheck_alignas";
 /// The body of a nested function becomes `; NESTED_FUNCTION;`.
 pub const NESTED_FUNCTION: &str = "__slicecheck_nested_function";
+/// A plain condition, or a run of plain assignments, is left out for this name.
+pub const PLAIN: &str = "__slicecheck_plain";
 /// `__real__ z` becomes `(COMPLEX_PART) z`.
 pub(super) const COMPLEX_PART: &str = "_Decimal64x";
 pub(super) const INT128: &str = "_Decimal128x";

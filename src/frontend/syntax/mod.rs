@@ -9,6 +9,7 @@ mod literal;
 pub mod marker;
 mod outline;
 mod parentheses;
+mod plain;
 mod pragmas;
 mod preprocess;
 mod words;
@@ -16,7 +17,7 @@ mod words;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use lang_c::ast::{ExternalDeclaration, Statement};
+use lang_c::ast::{Expression, ExternalDeclaration, Statement};
 use lang_c::driver::{Config, Flavor, SyntaxError, parse_preprocessed};
 use lang_c::span::Node;
 use rustc_hash::FxHashSet;
@@ -31,12 +32,13 @@ use crate::input::{self, InputError};
 use bridge::{Bridge, TypedefWords};
 use lexer::{Kind, Tokens};
 use lines::Lines;
+use plain::Plain;
 use pragmas::{Layout, Linkage, Pragmas};
 
 /// The index of a token in its unit.
 pub type TokenIndex = usize;
 
-/// Which token each part of a text for lang-c came from.
+/// Which token each part of a text for lang-c came from. Without a text, spans count tokens.
 #[derive(Debug, Default)]
 pub struct Origins {
     offsets: Vec<u32>,
@@ -51,6 +53,9 @@ impl Origins {
 
     /// The token at an offset of a syntax tree's span.
     pub fn token(&self, offset: usize) -> TokenIndex {
+        if self.tokens.is_empty() {
+            return offset;
+        }
         // The space before a token counts as part of it.
         let after = self.offsets.partition_point(|&start| start as usize - 1 <= offset);
         self.tokens.get(after.saturating_sub(1)).map_or(0, |&token| token as usize)
@@ -127,6 +132,26 @@ impl Unit {
             Some(ExternalDeclaration::FunctionDefinition(it)) => Ok((it.node.statement, origins)),
             _ => Err(self.error(open, "syntax error: expected a function body")),
         }
+    }
+
+    /// The condition for which [`marker::PLAIN`] stands at a token. Its spans count tokens.
+    pub fn plain_condition(&self, token: TokenIndex) -> Option<Node<Expression>> {
+        self.plain().is_condition(token).then(|| self.plain().condition(token))
+    }
+
+    /// Likewise for a run of assignments.
+    pub fn plain_assignments(
+        &self,
+        mut token: TokenIndex,
+    ) -> impl Iterator<Item = Node<Expression>> {
+        std::iter::from_fn(move || {
+            let after = self.plain().after_assignment(token)?;
+            Some(self.plain().assignment(std::mem::replace(&mut token, after)))
+        })
+    }
+
+    fn plain(&self) -> Plain<'_> {
+        Plain { tokens: &self.tokens, typedef_words: &self.typedef_words }
     }
 
     /// The number of tokens in the function body that opens at a token.

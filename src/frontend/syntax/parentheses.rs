@@ -4,23 +4,12 @@
 use std::ops::Range;
 
 use super::lexer::{Kind, Tokens};
+use super::plain;
 
 /// How tightly an operator binds; higher is tighter. Prefix operators count as their binary twins,
 /// which errs towards keeping parentheses.
 fn precedence(operator: &[u8]) -> Option<u8> {
-    Some(match operator {
-        b"||" => 1,
-        b"&&" => 2,
-        b"|" => 3,
-        b"^" => 4,
-        b"&" => 5,
-        b"==" | b"!=" => 6,
-        b"<" | b">" | b"<=" | b">=" => 7,
-        b"<<" | b">>" => 8,
-        b"+" | b"-" => 9,
-        b"*" | b"/" | b"%" => 10,
-        _ => return None,
-    })
+    plain::infix(operator).map(|(_, level)| level)
 }
 
 /// What stands directly inside a pair of brackets.

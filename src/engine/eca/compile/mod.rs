@@ -21,6 +21,7 @@ use crate::program::Prepared;
 use classes::Classes;
 use flow::Flows;
 use start::Start;
+use trees::Planter;
 
 /// No program with more classes of inputs is compiled.
 const MOST_CLASSES: usize = 400;
@@ -71,10 +72,11 @@ pub(crate) fn compile(prepared: &Prepared, pace: &Pace) -> Compiled<System> {
             letters.push(Letter { root, answers: compiler.classes.answers() });
         }
         if !compiler.classes.advance() {
-            let mut trees = FxHashMap::default();
+            let (mut trees, mut planter) =
+                (FxHashMap::default(), Planter::new(&mut compiler.flows));
             for Letter { root, .. } in &mut letters {
                 pace.proceed().map_err(Refusal::Stopped)?;
-                *root = *trees.entry(*root).or_insert_with(|| compiler.flows.with_tree(*root));
+                *root = *trees.entry(*root).or_insert_with(|| planter.with_tree(*root));
             }
             return assemble::assemble(compiler, letters);
         }

@@ -1,8 +1,6 @@
 //! Turns a long cascade of guards into a decision tree over short ones. A test that halves the
 //! cascade is put in front, and each side keeps only the guards that can still pass.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::flow::{Effect, Flow, FlowId, Flows};
 use super::terms::{Term, TermId};
 
@@ -11,54 +9,78 @@ const SHORT: usize = 24;
 /// The variables that are tried for a cut, the most tested first.
 const CANDIDATES: usize = 3;
 
-impl Flows {
+/// Makes the trees of one program.
+pub(super) struct Planter<'a> {
+    flows: &'a mut Flows,
+    /// By flow: the pass over a cascade that has last met it, and what that has made of it.
+    met: Vec<(u32, FlowId)>,
+    pass: u32,
+}
+
+impl<'a> Planter<'a> {
+    pub fn new(flows: &'a mut Flows) -> Self {
+        Planter { flows, met: Vec::new(), pass: 0 }
+    }
+
     /// A flow that does the same, with a tree for the first cascade in it.
     pub fn with_tree(&mut self, flow: FlowId) -> FlowId {
         let mut effects = Vec::new();
         let mut rest = flow;
-        while let Flow::Do(effect, next) = self.flows[rest] {
+        while let Flow::Do(effect, next) = self.flows.flows[rest] {
             effects.push(effect);
             rest = next;
         }
         // What was just assigned, typically a flag, need not be tested.
         if let Some(&Effect::Assign(variable, value)) = effects.last()
-            && let Term::Constant(value) = self.terms[value]
-            && let Ok(subject) = self.terms.add(Term::Variable(variable))
+            && let Term::Constant(value) = self.flows.terms[value]
+            && let Ok(subject) = self.flows.terms.add(Term::Variable(variable))
         {
-            rest = self.given(rest, subject, (value, value), &mut FxHashMap::default());
+            rest = self.given(rest, subject, (value, value));
         }
         let tests = self.tests(rest);
         let tree = self.tree(rest, tests);
-        effects.into_iter().rev().fold(tree, |next, effect| self.flows.id(Flow::Do(effect, next)))
+        effects.into_iter().rev().fold(tree, |next, it| self.flows.flows.id(Flow::Do(it, next)))
     }
 
     fn tree(&mut self, flow: FlowId, tests: Vec<(TermId, i32)>) -> FlowId {
         for (subject, cut) in cuts(&tests) {
+            let before = self.flows.flows.items().len();
             let sides = [(i32::MIN, cut), (cut + 1, i32::MAX)];
-            let [yes, no] =
-                sides.map(|side| self.given(flow, subject, side, &mut FxHashMap::default()));
+            let [yes, no] = sides.map(|side| self.given(flow, subject, side));
             let (left, right) = (self.tests(yes), self.tests(no));
             let (larger, both) = (left.len().max(right.len()), left.len() + right.len());
             if larger * 5 <= tests.len() * 4 && both * 4 <= tests.len() * 5 {
                 let (yes, no) = (self.tree(yes, left), self.tree(no, right));
-                return self.flows.id(Flow::Test { subject, low: i32::MIN, high: cut, yes, no });
+                return self.flows.flows.add(Flow::Test {
+                    subject,
+                    low: i32::MIN,
+                    high: cut,
+                    yes,
+                    no,
+                });
             }
+            self.flows.flows.take_back_to(before);
         }
         flow
     }
 
+    fn begin_pass(&mut self) {
+        self.pass += 1;
+        self.met.resize(self.flows.flows.items().len(), (0, 0));
+    }
+
     /// The tests of variables that come before any effect, each with a value after which its
     /// outcome changes.
-    fn tests(&self, flow: FlowId) -> Vec<(TermId, i32)> {
-        let (mut tests, mut pending, mut seen) = (Vec::new(), vec![flow], FxHashSet::default());
+    fn tests(&mut self, flow: FlowId) -> Vec<(TermId, i32)> {
+        self.begin_pass();
+        let (mut tests, mut pending) = (Vec::new(), vec![flow]);
         while let Some(flow) = pending.pop() {
-            if let Flow::Test { subject, low, high, yes, no } = self.flows[flow]
-                && seen.insert(flow)
+            if std::mem::replace(&mut self.met[flow as usize].0, self.pass) != self.pass
+                && let Flow::Test { subject, low, high, yes, no } = self.flows.flows[flow]
             {
                 let cut = if high == i32::MAX { low.saturating_sub(1) } else { high };
-                tests.extend(
-                    matches!(self.terms[subject], Term::Variable(_)).then_some((subject, cut)),
-                );
+                let is_variable = matches!(self.flows.terms[subject], Term::Variable(_));
+                tests.extend(is_variable.then_some((subject, cut)));
                 pending.extend([yes, no]);
             }
         }
@@ -66,28 +88,30 @@ impl Flows {
     }
 
     /// A flow without the tests, before any effect, that are decided if a term lies in a range.
-    fn given(
-        &mut self,
-        flow: FlowId,
-        term: TermId,
-        range: (i32, i32),
-        done: &mut FxHashMap<FlowId, FlowId>,
-    ) -> FlowId {
-        let Flow::Test { subject, low, high, yes, no } = self.flows[flow] else { return flow };
-        if let Some(&known) = done.get(&flow) {
+    fn given(&mut self, flow: FlowId, term: TermId, range: (i32, i32)) -> FlowId {
+        self.begin_pass();
+        self.decide(flow, term, range)
+    }
+
+    fn decide(&mut self, flow: FlowId, term: TermId, range: (i32, i32)) -> FlowId {
+        let (pass, known) = self.met[flow as usize];
+        if pass == self.pass {
             return known;
         }
-        let mut given = |next| self.given(next, term, range, done);
+        let Flow::Test { subject, low, high, yes, no } = self.flows.flows[flow] else {
+            return flow;
+        };
+        let mut decide = |next| self.decide(next, term, range);
         let result = match subject == term {
-            true if low <= range.0 && range.1 <= high => given(yes),
-            true if high < range.0 || range.1 < low => given(no),
-            _ => match (given(yes), given(no)) {
+            true if low <= range.0 && range.1 <= high => decide(yes),
+            true if high < range.0 || range.1 < low => decide(no),
+            _ => match (decide(yes), decide(no)) {
                 (a, b) if a == b => a,
                 same if same == (yes, no) => flow,
-                (yes, no) => self.flows.id(Flow::Test { subject, low, high, yes, no }),
+                (yes, no) => self.flows.flows.add(Flow::Test { subject, low, high, yes, no }),
             },
         };
-        done.insert(flow, result);
+        self.met[flow as usize] = (self.pass, result);
         result
     }
 }
