@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use slicecheck_sdk::ir::TargetId;
+use slicecheck_smt::Refutations;
 
 use super::reuse::Execution;
 use super::{Counterexample, Event, Finding, Outcome, Reason, Reuse, Run, Stop};
@@ -14,6 +15,8 @@ pub(crate) struct Board<'a> {
     settled: Vec<AtomicBool>,
     findings: Mutex<Vec<Option<Finding>>>,
     learnt: Mutex<Reuse>,
+    /// Present if the run hands what it learns to a later one.
+    pub refutations: Option<Refutations>,
 }
 
 impl<'a> Board<'a> {
@@ -24,6 +27,7 @@ impl<'a> Board<'a> {
             run,
             settled,
             findings: Mutex::new(vec![None; targets]),
+            refutations: run.reuse.map(|earlier| Refutations::new(earlier.refuted.clone())),
             learnt: Mutex::new(Reuse {
                 executions: Vec::new(),
                 winner: None,
@@ -105,7 +109,10 @@ impl<'a> Board<'a> {
             refinements: control.refinements(),
             states: control.states(),
             warnings: Vec::new(),
-            reuse: self.learnt().clone(),
+            reuse: Reuse {
+                refuted: self.refutations.iter().flat_map(Refutations::to_keep).collect(),
+                ..self.learnt().clone()
+            },
         }
     }
 }

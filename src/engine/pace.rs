@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::turns::Seat;
@@ -44,6 +44,7 @@ pub struct Control {
     started: Instant,
     deadline: Option<Instant>,
     stop: OnceLock<Stop>,
+    bytes: AtomicU64,
     pub(super) states: AtomicUsize,
     pub(super) refinements: AtomicUsize,
 }
@@ -53,8 +54,8 @@ impl Control {
     pub fn new(time_limit: Option<Duration>) -> Self {
         let started = Instant::now();
         let deadline = time_limit.and_then(|limit| started.checked_add(limit));
-        let (stop, states, refinements) = Default::default();
-        Control { started, deadline, stop, states, refinements }
+        let (stop, bytes, states, refinements) = Default::default();
+        Control { started, deadline, stop, bytes, states, refinements }
     }
 
     /// Asks the run to stop. The first reason given stays. A solver call may end late.
@@ -68,6 +69,11 @@ impl Control {
             self.stop(Stop::Timeout);
         }
         self.stop.get().copied()
+    }
+
+    /// Tells the run how much memory it takes.
+    pub fn report_memory(&self, bytes: u64) {
+        self.bytes.store(bytes, Ordering::Relaxed);
     }
 
     /// The time since the clock started.
@@ -109,8 +115,9 @@ impl<'a> Pace<'a> {
 
     /// To be called about every millisecond. It waits while other strategies have their turn.
     pub fn proceed(&self) -> Result<(), Stop> {
-        self.seat.iter().for_each(Seat::take_turn);
-        self.control.stopped().map_or(Ok(()), Err)
+        let bytes = || self.control.bytes.load(Ordering::Relaxed);
+        let is_dismissed = self.seat.as_ref().is_some_and(|seat| !seat.take_turn(bytes));
+        self.control.stopped().or(is_dismissed.then_some(Stop::Memory)).map_or(Ok(()), Err)
     }
 
     /// How long one solver call may take. It can't be paused, so while others wait it gets no more

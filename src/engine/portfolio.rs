@@ -24,8 +24,9 @@ pub fn verify(run: &Run) -> Outcome {
 }
 
 pub(super) fn settle(run: &Run) -> Outcome {
-    let board = &Board::new(run);
-    let turns = &Turns::new(run.plan.strategies.len(), run.plan.jobs, run.control.elapsed());
+    let (board, most_bytes) = (&Board::new(run), run.plan.memory.saturating_mul(1 << 20));
+    let turns =
+        &Turns::new(run.plan.strategies.len(), run.plan.jobs, run.control.elapsed(), most_bytes);
     // What won before an edit is likely to win after it, in about the same time.
     if let Some((index, time)) = run.reuse.and_then(|reuse| reuse.winner) {
         turns.give_head_start(index, time.saturating_add(time / 2));

@@ -1,6 +1,6 @@
 //! What one run can hand to a later one on an edited program. It changes the time, never a verdict.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -9,6 +9,7 @@ use slicecheck_sdk::ir::{
     BinaryOp, Expr, ExprId, ExprKind, Formula, FunctionId, Kind, ObjectId, Program, Scope, Source,
     Storage, Type, UnaryOp, VariableId,
 };
+use slicecheck_smt::Digest;
 
 use super::{Counterexample, Input};
 
@@ -20,8 +21,17 @@ pub struct Reuse {
     pub(super) precisions: BTreeMap<String, NamedFormula>,
     /// One for each target that was reached.
     pub(super) executions: Vec<Execution>,
+    /// The queries that had no solution.
+    pub(super) refuted: BTreeSet<Digest>,
     /// The index of the strategy that ended the run, and the time that it had had.
     pub(super) winner: Option<(usize, Duration)>,
+}
+
+impl Reuse {
+    /// Only what need not be trusted.
+    pub fn without_answers(self) -> Reuse {
+        Reuse { refuted: BTreeSet::new(), ..self }
+    }
 }
 
 /// What it takes to replay a counterexample.

@@ -30,7 +30,7 @@ enum Kept {
 impl Memo {
     /// Makes the next run analyse the program even if it has not changed.
     pub fn without_verdicts(self) -> Memo {
-        Memo { verdicts: None, ..self }
+        Memo { verdicts: None, reuse: self.reuse.without_answers() }
     }
 
     pub(super) fn with_verdicts(self, fingerprint: u64, outcome: &Outcome) -> Memo {

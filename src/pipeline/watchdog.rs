@@ -53,7 +53,7 @@ impl Watchdog<'_> {
         work: impl FnOnce(&(dyn Fn(M) + Sync)) -> T + Send + 'static,
         mut observe: impl FnMut(Signal<M>) -> ControlFlow<()>,
     ) -> Ending<T> {
-        let ceiling = resident_bytes().saturating_add(self.megabytes.saturating_mul(1 << 20));
+        let before = resident_bytes();
         let messages = match spawn(work) {
             Ok(messages) => messages,
             Err(error) => return Ending::CutShort(format!("could not start a thread: {error}")),
@@ -67,7 +67,9 @@ impl Watchdog<'_> {
             };
             if flow.is_continue() && Instant::now() >= next_tick {
                 next_tick = Instant::now() + TICK;
-                if resident_bytes() > ceiling {
+                let taken = resident_bytes().saturating_sub(before);
+                self.control.report_memory(taken);
+                if taken > self.megabytes.saturating_mul(1 << 20) {
                     self.control.stop(Stop::Memory);
                 }
                 flow = observe(Signal::Tick);

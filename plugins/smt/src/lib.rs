@@ -24,5 +24,5 @@ mod solver;
 mod term;
 
 pub use encode::{Encoder, Fidelity, Frame, Path, State, Witness};
-pub use solver::{Answer, Model, Session, Solver};
+pub use solver::{Answer, Digest, Model, Refutations, Session, Solver};
 pub use term::{Bytes, Leaf, Linear, Node, Term, Terms};

@@ -24,7 +24,8 @@ pub(in crate::engine) fn run(prepared: &Prepared, board: &Board, pace: &Pace) ->
     let mut hypotheses = Hypotheses::new(Guesses::new(&prepared.program));
     for depth in DEPTHS {
         let (mut inquiry, met) = loop {
-            let mut inquiry = Inquiry::new(prepared, pace, Fidelity::Exact).with_integers();
+            let mut inquiry =
+                Inquiry::new(prepared, pace, Fidelity::Exact).with_integers().remembering(board);
             let walk = Walk::new(&mut inquiry, &loops, depth, Some(&mut hypotheses));
             let Some(met) = walk.finish() else { return pace.proceed() };
             match broken(&mut inquiry, &met.obligations)? {

@@ -27,15 +27,16 @@ pub(super) fn run(prepared: &Prepared, board: &Board, pace: &Pace) -> Result<(),
     let (mut bound, mut fidelity) = (1u32, Fidelity::Optimistic);
     loop {
         let started = Instant::now();
-        let mut inquiry = Inquiry::new(prepared, pace, fidelity);
+        let mut inquiry = Inquiry::new(prepared, pace, fidelity).remembering(board);
         let mut docket = Docket::new(&prepared.program, board);
         let Some(unrolled) = Walk::new(&mut inquiry, &loops, bound, None).finish() else { break };
         if !settle(&mut inquiry, &mut docket, unrolled.suspects)? {
             break;
         }
+        let may_prove = docket.may_prove_any();
         let matters = |state: &State| {
             let guard = inquiry.encoder.guard(state.path());
-            let needed = if docket.may_prove_any() { Term::TRUE } else { state.faithful() };
+            let needed = if may_prove { Term::TRUE } else { state.faithful() };
             inquiry.encoder.terms.and(guard, needed)
         };
         let cut_off: Vec<Term> = unrolled.cut_off.iter().map(matters).collect();

@@ -6,6 +6,7 @@ use slicecheck_sdk::ir::{EdgeId, Op, TargetId};
 use slicecheck_smt::{Answer, Encoder, Fidelity, Model, Solver, State, Term};
 
 use super::{approximation, replay};
+use crate::engine::board::Board;
 use crate::engine::pace::{LONGEST_SOLVER_CALL, Pace, Stop};
 use crate::engine::{Counterexample, Reason};
 use crate::program::Prepared;
@@ -50,6 +51,11 @@ impl<'p> Inquiry<'p> {
     /// See [`Solver::with_integers`].
     pub fn with_integers(self) -> Self {
         Inquiry { solver: self.solver.with_integers(), ..self }
+    }
+
+    /// Makes its solver use what the board has from an earlier run.
+    pub fn remembering(self, board: &'p Board) -> Self {
+        Inquiry { solver: self.solver.remembering(board.refutations.as_ref()), ..self }
     }
 
     /// Whether it has used up the memory that it may take.

@@ -38,7 +38,7 @@ struct Search<'p> {
 pub(super) fn run(prepared: &Prepared, board: &Board, pace: &Pace) -> Result<(), Stop> {
     for fidelity in [Fidelity::Optimistic, Fidelity::Exact] {
         let mut search = Search {
-            inquiry: Inquiry::new(prepared, pace, fidelity),
+            inquiry: Inquiry::new(prepared, pace, fidelity).remembering(board),
             docket: Docket::new(&prepared.program, board),
             modes: Modes::new(prepared),
             pool: Pool::default(),

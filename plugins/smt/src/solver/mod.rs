@@ -11,6 +11,7 @@ mod guess;
 mod integers;
 mod lemmas;
 mod model;
+mod refutations;
 mod sat;
 mod session;
 mod translate;
@@ -30,6 +31,7 @@ use translate::Translation;
 #[cfg(test)]
 pub(crate) use integers::has_integer_solution;
 pub use model::Model;
+pub use refutations::{Digest, Refutations};
 pub use session::Session;
 #[cfg(test)]
 pub(crate) use {bisect::escapes, sat::allowed, translate::fold_in_z3};
@@ -70,6 +72,7 @@ pub struct Solver<'a> {
     cached: usize,
     is_z3_only: bool,
     integers: Option<Integers>,
+    refutations: Option<&'a Refutations>,
 }
 
 impl<'a> Solver<'a> {
@@ -81,6 +84,11 @@ impl<'a> Solver<'a> {
     /// Makes it try arithmetic on integers first, which suits the proofs of invariants.
     pub fn with_integers(self) -> Self {
         Solver { integers: Some(Integers::default()), ..self }
+    }
+
+    /// Makes it take answers from earlier runs, and note its own for later ones.
+    pub fn remembering(self, refutations: Option<&'a Refutations>) -> Self {
+        Solver { refutations, ..self }
     }
 
     /// Makes it ask Z3 in place of the SAT solver, for a second opinion.
@@ -127,10 +135,7 @@ impl<'a> Solver<'a> {
             }
         }
         for part in hard {
-            let outcome = match bisect_cases(terms, &part, &limit.halved()) {
-                Outcome::Unknown => self.search(terms, part.clone(), limit),
-                outcome => outcome,
-            };
+            let outcome = self.decide_hard(terms, &part, limit);
             match self.remember(&part, outcome) {
                 Outcome::Sat(values) => assignment.extend(values),
                 other => return other,
@@ -138,6 +143,21 @@ impl<'a> Solver<'a> {
         }
         assignment.sort_unstable();
         Outcome::Sat(assignment)
+    }
+
+    fn decide_hard(&mut self, terms: &mut Terms, part: &[Term], limit: &Limit<'a>) -> Outcome {
+        let memory = self.refutations.map(|known| (known, refutations::digest(terms, part)));
+        let outcome = match memory {
+            Some((known, query)) if known.contains(query) => Outcome::Unsat,
+            _ => match bisect_cases(terms, part, &limit.halved()) {
+                Outcome::Unknown => self.search(terms, part.to_vec(), limit),
+                outcome => outcome,
+            },
+        };
+        if let (Outcome::Unsat, Some((known, query))) = (&outcome, memory) {
+            known.add(query);
+        }
+        outcome
     }
 
     fn remember(&mut self, part: &[Term], outcome: Outcome) -> Outcome {
