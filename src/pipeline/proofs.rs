@@ -9,7 +9,8 @@ use slicecheck_sdk::ir::TargetId;
 use super::watchdog::{Ending, Signal, Watchdog};
 use super::{Analysis, Job, WIND_DOWN};
 use crate::engine::{self, Abstraction, Control, Event, Finding, Reason, Run, Strategy};
-use crate::proof::{Certificate, check_abstraction, check_by_unrolling};
+use crate::program::Prepared;
+use crate::proof::{Certificate, Paths, check_abstraction, check_by_unrolling};
 
 /// What certification may take in a run without a time limit.
 const USUAL_LIMIT: Duration = Duration::from_secs(60);
@@ -28,7 +29,10 @@ impl Job {
         let findings = analysis.outcome.findings.iter().enumerate();
         let proved = findings.filter(|it| matches!(it.1, Finding::Unreachable));
         let proved = proved.map(|it| TargetId::new(it.0)).collect();
-        self.run_cegar(analysis, proved, analysis.elapsed.max(GLANCE).min(left));
+        if !analysis.excludes_all(proved) {
+            let found = self.run_cegar(analysis, None, analysis.elapsed.max(GLANCE).min(left));
+            analysis.abstractions.extend(found);
+        }
     }
 
     /// Gives each proved target a certificate, within a time limit as long as the run's. A target
@@ -36,12 +40,19 @@ impl Job {
     pub fn certify(self: &Arc<Self>, analysis: &mut Analysis) {
         let clock = Control::new(self.task.config.timeout.or(Some(USUAL_LIMIT)));
         let share = |parts: u32| clock.remaining().unwrap_or_default() / parts;
-        let had = analysis.abstractions.len();
-        self.check_abstractions(analysis, 0, || share(2));
-        self.unroll(analysis, share(8));
-        self.run_cegar(analysis, analysis.awaiting_certificates(), share(2));
-        self.check_abstractions(analysis, had, || share(2));
-        self.unroll(analysis, share(1));
+        self.check_abstractions(analysis, analysis.abstractions.clone(), || share(2));
+        self.unroll(analysis, Paths::Merged, share(8));
+        self.unroll(analysis, Paths::Apart, share(8));
+        let awaiting = analysis.awaiting_certificates();
+        if let Some(translation) = analysis.translation.clone().filter(|_| !awaiting.is_empty()) {
+            let named = translation.prepared.with_named_instances();
+            if named.is_some() || !analysis.excludes_all(awaiting) {
+                let found = self.run_cegar(analysis, named, share(2));
+                self.check_abstractions(analysis, found, || share(2));
+            }
+        }
+        self.unroll(analysis, Paths::Merged, share(2));
+        self.unroll(analysis, Paths::Apart, share(1));
         for (target, certificate) in &analysis.certificates {
             if let Certificate::Rejected(flaw) = certificate {
                 let message = format!("the proof was rejected: {flaw}");
@@ -54,10 +65,10 @@ impl Job {
     fn check_abstractions(
         &self,
         analysis: &mut Analysis,
-        from: usize,
+        abstractions: Vec<Arc<Abstraction>>,
         limit: impl Fn() -> Duration,
     ) {
-        for abstraction in analysis.abstractions.clone().into_iter().skip(from).rev() {
+        for abstraction in abstractions.into_iter().rev() {
             let mut targets = abstraction.excluded_targets();
             targets.retain(|&target| analysis.awaits_certificate(target));
             if !targets.is_empty() {
@@ -68,14 +79,14 @@ impl Job {
         }
     }
 
-    fn unroll(&self, analysis: &mut Analysis, limit: Duration) {
+    fn unroll(&self, analysis: &mut Analysis, paths: Paths, limit: Duration) {
         let targets = analysis.awaiting_certificates();
         let Some(translation) = analysis.translation.clone().filter(|_| !targets.is_empty()) else {
             return;
         };
         let wanted = targets.clone();
-        let certificate =
-            self.check(limit, move |it| check_by_unrolling(&translation.prepared, &wanted, it));
+        let certificate = self
+            .check(limit, move |it| check_by_unrolling(&translation.prepared, &wanted, paths, it));
         for target in targets {
             if let Certificate::Unchecked(why) = &certificate {
                 // What kept an abstraction from being checked says more.
@@ -87,19 +98,14 @@ impl Job {
         }
     }
 
-    /// Runs the plan's CEGAR strategies alone, unless abstractions exclude all the targets already.
+    /// The abstractions that the plan's CEGAR strategies find, for the program or a variant of it.
     fn run_cegar(
         self: &Arc<Self>,
-        analysis: &mut Analysis,
-        mut targets: Vec<TargetId>,
+        analysis: &Analysis,
+        variant: Option<Prepared>,
         limit: Duration,
-    ) {
-        for excluded in analysis.abstractions.iter().map(|it| it.excluded_targets()) {
-            targets.retain(|target| !excluded.contains(target));
-        }
-        let Some(translation) = analysis.translation.clone().filter(|_| !targets.is_empty()) else {
-            return;
-        };
+    ) -> Vec<Arc<Abstraction>> {
+        let Some(translation) = analysis.translation.clone() else { return Vec::new() };
         let (job, mut plan) = (self.clone(), self.plan.clone());
         plan.strategies.retain(|strategy| matches!(strategy, Strategy::Cegar(_)));
         let work = move |control: &Control, send: &(dyn Fn(Arc<Abstraction>) + Sync)| {
@@ -108,9 +114,17 @@ impl Job {
                     send(abstraction);
                 }
             };
-            engine::verify(&Run { plan: &plan, control, ..job.setting(&translation, emit) });
+            let prepared = variant.as_ref().unwrap_or(&translation.prepared);
+            engine::verify(&Run {
+                plan: &plan,
+                control,
+                prepared,
+                ..job.setting(&translation, emit)
+            });
         };
-        self.supervise(limit, work, |abstraction| analysis.abstractions.push(abstraction));
+        let mut found = Vec::new();
+        self.supervise(limit, work, |abstraction| found.push(abstraction));
+        found
     }
 
     fn check(
@@ -147,6 +161,13 @@ impl Job {
 }
 
 impl Analysis {
+    fn excludes_all(&self, mut targets: Vec<TargetId>) -> bool {
+        for excluded in self.abstractions.iter().map(|it| it.excluded_targets()) {
+            targets.retain(|target| !excluded.contains(target));
+        }
+        targets.is_empty()
+    }
+
     fn awaits_certificate(&self, target: TargetId) -> bool {
         matches!(self.outcome.findings[target.index()], Finding::Unreachable)
             && matches!(self.certificates.get(&target), None | Some(Certificate::Unchecked(_)))

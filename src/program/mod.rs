@@ -53,4 +53,10 @@ impl Prepared {
     pub fn inlined(&self, budget: usize) -> Option<Prepared> {
         Some(Prepared::new(passes::tidy(passes::inline_calls(self.program.clone(), budget)?)))
     }
+
+    /// The same program with ordinary objects for the allocations that are made only once; `None` if
+    /// it has none.
+    pub fn with_named_instances(&self) -> Option<Prepared> {
+        Some(Prepared::new(passes::tidy(passes::name_single_instances(&self.program)?)))
+    }
 }

@@ -8,7 +8,7 @@ mod unrolling;
 use serde::{Deserialize, Serialize};
 
 pub use inductive::check_abstraction;
-pub use unrolling::check_by_unrolling;
+pub use unrolling::{Paths, check_by_unrolling};
 
 /// What became of a proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

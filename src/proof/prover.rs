@@ -35,6 +35,14 @@ impl Frontier {
         let (location, states) = self.0.pop_first()?;
         Some((location, encoder.merge_all(states)?))
     }
+
+    /// The latest state at the last location, so that one path is followed as far as it goes.
+    pub fn take_one(&mut self) -> Option<(LocationId, State)> {
+        let (location, mut states) = self.0.pop_last()?;
+        let state = states.pop()?;
+        self.0.extend((!states.is_empty()).then_some((location, states)));
+        Some((location, state))
+    }
 }
 
 impl<'p> Prover<'p> {
@@ -73,6 +81,7 @@ impl<'p> Prover<'p> {
 
     /// Whether `condition` holds in some execution that a state stands for.
     pub fn is_possible(&mut self, state: &State, condition: Term) -> Checked<bool> {
+        self.proceed()?;
         let conditions = [self.encoder.guard(state.path()), condition];
         if conditions.contains(&Term::FALSE) {
             return Ok(false);
@@ -92,7 +101,7 @@ impl<'p> Prover<'p> {
     pub fn show(&self, location: LocationId) -> String {
         let Prepared { program, facts, .. } = self.prepared;
         let edges = facts.outgoing(location).iter().chain(facts.incoming(location));
-        match edges.map(|&edge| program[edge].position).find(|position| position.line > 0) {
+        match edges.map(|&edge| program[edge].position).find(|position| position.is_in_source()) {
             Some(position) => program.show_position(position),
             None => format!("a point in `{}`", program[program[location].function].name),
         }

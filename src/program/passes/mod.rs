@@ -7,11 +7,13 @@ mod frames;
 mod indirect_calls;
 mod inline;
 mod promote;
+mod single_instances;
 mod unknown_code;
 
 use slicecheck_sdk::ir::{Edge, ExprId, ExprKind, Op, Program};
 
 pub(super) use inline::inline_calls;
+pub(super) use single_instances::name_single_instances;
 
 use super::Builder;
 use super::facts::points_to::PointsTo;

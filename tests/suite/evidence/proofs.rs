@@ -36,6 +36,13 @@ fn the_proofs_of_each_domain_and_strategy_are_certified_and_say_how() {
         int main(void) { unsigned n = input() % 5, i = 0; while (i < n) i++; if (sum(i) > 10) reach_error(); }";
     let counting = "int input(void); void reach_error(void);
         int main(void) { int i = 0; while (input()) if (i < 1000000) i++; if (i < 0) reach_error(); }";
+    let circling = "int input(void); void reach_error(void);
+        int main(void) { int a = input(), b = input(), was_less = a < b;
+          for (int odd = 0;; odd = !odd) { if (a != b && (a < b) != (was_less ^ odd)) reach_error(); int t = a; a = b; b = t; } }";
+    let heap = "int input(void); void reach_error(void); void *malloc(unsigned long);
+        int main(void) { int *state = malloc(8); if (!state) return 0; *state = 1;
+          for (unsigned n = 0; input(); n++) { state[1] = n; *state = 3 - *state; }
+          if (*state > 2) reach_error(); }";
     let both = format!("Induction, {PREDICATES}");
     for (program, strategy, way) in [
         (CALLING, "Cegar()", "abstraction (value)"),
@@ -43,6 +50,8 @@ fn the_proofs_of_each_domain_and_strategy_are_certified_and_say_how() {
         (counting, r#"Cegar(domains: ["interval"])"#, "abstraction (interval)"),
         (LOOPING, PREDICATES, "abstraction (value × predicate)"),
         (bounded, "SymbolicExecution", "every execution"),
+        (circling, "SymbolicExecution", "every execution"),
+        (heap, "Cegar()", "abstraction (value)"),
         (LOOPING, &both, "abstraction"),
     ] {
         let (ran, certificate) = certify(&with_strategy(program, strategy));
