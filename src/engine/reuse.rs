@@ -13,6 +13,9 @@ use slicecheck_smt::Digest;
 
 use super::{Counterexample, Input};
 
+/// A counterexample whose inputs change more often takes too much room to be kept.
+const MOST_RUNS: usize = 200_000;
+
 /// What a run has learnt, by name, so that it survives edits and restarts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -37,8 +40,8 @@ impl Reuse {
 /// What it takes to replay a counterexample.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Execution {
-    /// Each value with its source, and in halves.
-    inputs: Vec<(StoredSource, u64, u64)>,
+    /// Runs of equal values: the source, the value in halves, and how often it comes.
+    inputs: Vec<(StoredSource, u64, u64, usize)>,
     pub steps: u64,
 }
 
@@ -51,19 +54,24 @@ struct StoredSource(#[serde(with = "SourceDef")] Source);
 enum SourceDef { Input, Environment, Uninitialised, Approximation }
 
 impl Execution {
-    /// `None` if it has too many inputs to be worth storing.
+    /// `None` if it is too large to be kept.
     pub fn new(counterexample: &Counterexample) -> Option<Self> {
-        let stored =
-            |it: &Input| (StoredSource(it.source), (it.value >> 64) as u64, it.value as u64);
-        (counterexample.inputs.len() <= 10_000).then(|| Execution {
-            inputs: counterexample.inputs.iter().map(stored).collect(),
-            steps: counterexample.omitted_steps + counterexample.trace.len() as u64,
-        })
+        let runs =
+            counterexample.inputs.chunk_by(|a, b| (a.source, a.value) == (b.source, b.value));
+        let stored = |run: &[Input]| {
+            let Input { source, value, .. } = run[0];
+            (StoredSource(source), (value >> 64) as u64, value as u64, run.len())
+        };
+        let inputs: Vec<_> = runs.take(MOST_RUNS + 1).map(stored).collect();
+        let steps = counterexample.omitted_steps + counterexample.trace.len() as u64;
+        (inputs.len() <= MOST_RUNS).then_some(Execution { inputs, steps })
     }
 
     pub fn inputs(&self) -> Vec<(Source, u128)> {
-        let whole = |high: u64, low: u64| u128::from(high) << 64 | u128::from(low);
-        self.inputs.iter().map(|&(source, high, low)| (source.0, whole(high, low))).collect()
+        let run = |&(source, high, low, count): &(StoredSource, u64, u64, usize)| {
+            std::iter::repeat_n((source.0, u128::from(high) << 64 | u128::from(low)), count)
+        };
+        self.inputs.iter().flat_map(run).collect()
     }
 }
 

@@ -71,6 +71,17 @@ fn an_edit_that_does_not_matter_keeps_the_verdict_and_moves_its_places() {
 }
 
 #[test]
+fn a_counterexample_with_many_inputs_is_kept_too() {
+    let program = "void reach_error(void); int input(void);
+        int main(void) { for (int i = 0; i < 30000; i++) if (input()) return 0; reach_error(); }";
+    let scratch = Scratch::with(&[("a.c", program)]);
+    let mut daemon = Daemon::start(&scratch, &[]);
+    daemon.verdict("a.c", "false");
+    scratch.write("a.c", format!("// A comment.\n{program}"));
+    assert_eq!(daemon.verdict("a.c", "false")["unchanged"], true);
+}
+
+#[test]
 fn an_edit_that_matters_starts_from_the_old_precision() {
     let scratch = Scratch::with(&[("a.c", &many_flags(20))]);
     let mut daemon = Daemon::start(&scratch, &["--config", "value-sliced"]);
