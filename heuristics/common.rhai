@@ -10,11 +10,6 @@ fn has_counter(candidate) {
     false
 }
 
-/// Whether the failing condition is in a model of the C library. Those have no lines.
-fn is_in_library(candidate) {
-    candidate.condition.line == 0
-}
-
 /// Cheap domains come first. But values would unroll a loop counter, which any other domain beats,
 /// except in the library, whose loops mostly walk short constants.
 fn domain_rank(candidate, context) {
@@ -22,7 +17,7 @@ fn domain_rank(candidate, context) {
         return 0;
     }
     switch candidate.domain {
-        "value" => if has_counter(candidate) && !is_in_library(candidate) { 3 } else { 0 },
+        "value" => if has_counter(candidate) && !candidate.condition.in_library { 3 } else { 0 },
         "predicate" => 2,
         _ => 1,
     }

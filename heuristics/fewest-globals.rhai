@@ -11,7 +11,7 @@ fn score(candidate, context) {
         }
     }
     // The library's loops are seldom why a target is safe.
-    let is_in_library = common::is_in_library(candidate);
+    let in_library = candidate.condition.in_library;
     let rank = common::domain_rank(candidate, context);
-    [rank, is_in_library, common::has_counter(candidate), bits, candidate.width]
+    [rank, in_library, common::has_counter(candidate), bits, candidate.width]
 }

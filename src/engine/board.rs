@@ -63,6 +63,7 @@ impl<'a> Board<'a> {
     /// Says why a strategy can't settle `target`. Others still may. The first reason is kept,
     /// unless a later one is the first with a position.
     pub fn give_up(&self, target: TargetId, reason: Reason) {
+        let reason = Reason { position: reason.position.filter(|it| it.is_in_source()), ..reason };
         let finding = &mut self.findings()[target.index()];
         let is_vague = matches!(finding, Some(Finding::Open(Reason { position: None, .. })));
         if finding.is_none() || is_vague && reason.position.is_some() {

@@ -64,6 +64,8 @@ pub struct Condition {
     pub variables: Vec<Arc<VariableInfo>>,
     /// Whether it is among the conditions that directly guard the target.
     pub in_target_guard: bool,
+    /// Whether it is in a model of the C library, and so has no place.
+    pub in_library: bool,
 }
 
 /// A variable or memory cell.

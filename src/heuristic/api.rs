@@ -69,6 +69,7 @@ fn register_candidate(engine: &mut Engine) {
         column: INT::from(it.column),
         variables: variables(&it.variables),
         in_target_guard: it.in_target_guard,
+        in_library: it.in_library,
     });
     properties!(engine, "Variable", |it: VariableInfo| it.name.clone(), {
         name: it.name.clone(),

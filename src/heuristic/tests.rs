@@ -27,6 +27,7 @@ fn candidate(domain: &str, length: usize, domain_type: DomainType) -> Candidate 
         column: 1,
         variables: variables.clone(),
         in_target_guard: false,
+        in_library: false,
     });
     Candidate {
         domain: domain.to_owned(),

@@ -26,7 +26,7 @@ pub fn control_flow(prepared: &Prepared) -> String {
             &format!("    {} [{}];\n", at.0, style(prepared, at));
     }
     for edge in &program.edges {
-        let line = (edge.position.line > 0).then(|| format!("{}: ", edge.position.line));
+        let line = (edge.position.is_in_source()).then(|| format!("{}: ", edge.position.line));
         let text = label([line.unwrap_or_default() + program.show_op(&edge.op).as_str()]);
         edges += &format!("  {} -> {} [label={text}];\n", edge.from.0, edge.to.0);
     }

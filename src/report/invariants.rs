@@ -56,7 +56,7 @@ pub fn invariants(analysis: &Analysis) -> Vec<Invariant> {
     let (mut outlines, mut found) = (BTreeMap::<FileId, _>::new(), Vec::new());
     for (position, heads) in loops(prepared) {
         let function = program[heads[0]].function;
-        if heads.len() > 1 || position.line == 0 || unexplored.contains(function.index()) {
+        if heads.len() > 1 || !position.is_in_source() || unexplored.contains(function.index()) {
             continue;
         }
         let read = || Outline::read(Path::new(&*program[position.file]));
@@ -160,7 +160,7 @@ fn visible_names<'p>(
     let variables = program.variables.iter().filter(|variable| !variable.temporary);
     let is_global =
         |it: &&Variable| it.scope == Scope::Global && program[it.position.file].ends_with(".h");
-    let in_headers = variables.clone().filter(|it| it.position.line > 0).filter(is_global);
+    let in_headers = variables.clone().filter(|it| it.position.is_in_source()).filter(is_global);
     let objects = program.objects.iter().map(|object| (object.position, &*object.name));
     let mut own: Vec<_> = variables.map(|it| (it.position, &*it.name)).chain(objects).collect();
     own.retain(|&(Position { file: declared, line, column }, _)| {

@@ -111,6 +111,7 @@ impl Analysis<'_> {
             column: position.column,
             variables: symbols.into_iter().map(|symbol| self.variable(domain, symbol)).collect(),
             in_target_guard,
+            in_library: !position.is_in_source(),
         }
     }
 

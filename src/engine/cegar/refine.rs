@@ -133,7 +133,7 @@ impl Analysis<'_> {
             && matches!(self.confirmation(suspect), Confirmation::Real(_))
     }
 
-    /// The counters of the C library's models, which have no lines, mostly walk short constants.
+    /// The counters of the C library's models mostly walk short constants.
     fn is_promising(
         &self,
         suspect: &Suspect,
@@ -142,6 +142,7 @@ impl Analysis<'_> {
         let condition = &self.prepared.program[suspect.path.steps[prefix.end].edge()];
         let is_counter =
             |&symbol| self.prepared.profile.usage(symbol).domain_type == DomainType::LoopCounter;
-        !sketch.known && (condition.position.line == 0 || !sketch.symbols.iter().any(is_counter))
+        !sketch.known
+            && (!condition.position.is_in_source() || !sketch.symbols.iter().any(is_counter))
     }
 }

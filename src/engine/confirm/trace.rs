@@ -65,7 +65,7 @@ pub(super) fn describe(
 fn stack(program: &Program, machine: &Machine, last: EdgeId) -> Vec<(Position, String)> {
     let edges = [last].into_iter().chain(machine.calls().rev()).map(|edge| &program[edge]);
     let is_source =
-        |edge: &&Edge| edge.position.line > 0 && program[edge.from].function != program.start;
+        |edge: &&Edge| edge.position.is_in_source() && program[edge.from].function != program.start;
     let frame =
         |edge: &Edge| (edge.position, program[program[edge.from].function].name.to_string());
     edges.filter(is_source).take(LONGEST_TRACE as usize).map(frame).collect()

@@ -45,7 +45,7 @@ impl Writer<'_> {
     /// Those inside the models of other functions, such as `strdup`, can't be made to fail.
     fn allocations(&mut self) {
         let is_choice = |it: &Input| ["malloc fails", "calloc fails"].contains(&&*it.origin);
-        let choices = self.take(|input| is_choice(input) && input.position.line > 0);
+        let choices = self.take(|input| is_choice(input) && input.position.is_in_source());
         self.take(|input| is_choice(input) && input.value == 0);
         if choices.iter().any(|choice| choice.value == 1) {
             self.text += &format!("\nstatic const char refusals[] = {};\n", initialiser(&choices));

@@ -165,7 +165,7 @@ impl<'a> Writer<'a> {
         for edge in &self.translation.prepared.program.edges {
             if let Op::Havoc { variable, source: Source::Input | Source::Environment, origin } =
                 &edge.op
-                && edge.position.line > 0
+                && edge.position.is_in_source()
                 && !origin.ends_with("scanf")
             {
                 results.insert(&**origin, self.translation.prepared.program[*variable].ty);

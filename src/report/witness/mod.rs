@@ -71,11 +71,11 @@ impl Violation {
         let mut outlines = BTreeMap::<FileId, _>::new();
         let positions = execution.inputs.iter().map(|input| input.position);
         for Position { file, .. } in
-            positions.chain([program[target].position]).filter(|it| it.line > 0)
+            positions.chain([program[target].position]).filter(|it| it.is_in_source())
         {
             outlines.entry(file).or_insert_with(|| Outline::read(Path::new(&*program[file])));
         }
-        let outline = |at: Position| outlines.get(&at.file)?.as_ref().filter(|_| at.line > 0);
+        let outline = |at: Position| outlines.get(&at.file)?.as_ref().filter(|_| at.is_in_source());
         let place = |at: Position, (line, column): Spot| {
             Place::new(program, Position { line, column, ..at })
         };

@@ -51,6 +51,13 @@ pub struct Position {
     pub column: u32,
 }
 
+impl Position {
+    /// Whether it is a place in a file, unlike those in the host's models of the C library.
+    pub fn is_in_source(self) -> bool {
+        self.line > 0
+    }
+}
+
 /// A function's interface; its body is the edges between `entry` and `exit`.
 #[repr(C)]
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
