@@ -9,6 +9,15 @@ const SHORT: usize = 24;
 /// The variables that are tried for a cut, the most tested first.
 const CANDIDATES: usize = 3;
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Test {
+    subject: TermId,
+    /// A value after which its outcome changes.
+    cut: i32,
+    /// Whether that is the only such value.
+    is_one_sided: bool,
+}
+
 /// Makes the trees of one program.
 pub(super) struct Planter<'a> {
     flows: &'a mut Flows,
@@ -42,8 +51,8 @@ impl<'a> Planter<'a> {
         effects.into_iter().rev().fold(tree, |next, it| self.flows.flows.id(Flow::Do(it, next)))
     }
 
-    fn tree(&mut self, flow: FlowId, tests: Vec<(TermId, i32)>) -> FlowId {
-        for (subject, cut) in cuts(&tests) {
+    fn tree(&mut self, flow: FlowId, tests: Vec<Test>) -> FlowId {
+        for Test { subject, cut, .. } in cuts(&tests) {
             let before = self.flows.flows.items().len();
             let sides = [(i32::MIN, cut), (cut + 1, i32::MAX)];
             let [yes, no] = sides.map(|side| self.given(flow, subject, side));
@@ -69,18 +78,18 @@ impl<'a> Planter<'a> {
         self.met.resize(self.flows.flows.items().len(), (0, 0));
     }
 
-    /// The tests of variables that come before any effect, each with a value after which its
-    /// outcome changes.
-    fn tests(&mut self, flow: FlowId) -> Vec<(TermId, i32)> {
+    /// The tests of variables that come before any effect.
+    fn tests(&mut self, flow: FlowId) -> Vec<Test> {
         self.begin_pass();
         let (mut tests, mut pending) = (Vec::new(), vec![flow]);
         while let Some(flow) = pending.pop() {
             if std::mem::replace(&mut self.met[flow as usize].0, self.pass) != self.pass
                 && let Flow::Test { subject, low, high, yes, no } = self.flows.flows[flow]
             {
+                let is_one_sided = low == i32::MIN || high == i32::MAX;
                 let cut = if high == i32::MAX { low.saturating_sub(1) } else { high };
                 let is_variable = matches!(self.flows.terms[subject], Term::Variable(_));
-                tests.extend(is_variable.then_some((subject, cut)));
+                tests.extend(is_variable.then_some(Test { subject, cut, is_one_sided }));
                 pending.extend([yes, no]);
             }
         }
@@ -116,19 +125,19 @@ impl<'a> Planter<'a> {
     }
 }
 
-/// For the most tested variables, a value with about half of their tests up to it.
-fn cuts(tests: &[(TermId, i32)]) -> Vec<(TermId, i32)> {
+/// For the most tested variables, the test with about half of theirs up to it.
+fn cuts(tests: &[Test]) -> Vec<Test> {
     if tests.len() < SHORT {
         return Vec::new();
     }
     let mut tests = tests.to_vec();
     tests.sort_unstable();
-    let mut groups: Vec<&[(TermId, i32)]> = tests.chunk_by(|a, b| a.0 == b.0).collect();
-    groups.retain(|group| group.first() != group.last());
+    let mut groups: Vec<&[Test]> = tests.chunk_by(|a, b| a.subject == b.subject).collect();
+    groups.retain(|group| group[0].is_one_sided || group.first() != group.last());
     groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
-    let median = |group: &&[(TermId, i32)]| {
+    let median = |group: &&[Test]| {
         let below_the_greatest = group.partition_point(|test| Some(test) < group.last());
-        group[((group.len() - 1) / 2).min(below_the_greatest - 1)]
+        group[((group.len() - 1) / 2).min(below_the_greatest.saturating_sub(1))]
     };
     groups.iter().take(CANDIDATES).map(median).collect()
 }
