@@ -16,6 +16,7 @@ pub use facts::Distances;
 pub use profile::{DomainType, Profile, Traits};
 
 pub(crate) use components::Components;
+pub(crate) use facts::liveness::live_at;
 use graph::CallGraph;
 pub(crate) use profile::cells_at;
 

@@ -1,15 +1,12 @@
 //! Finds the main loop, and the state in which it is entered, by running up to the first input.
 
-use rustc_hash::FxHashSet;
 use slicecheck_sdk::facts::BitSet;
-use slicecheck_sdk::ir::{
-    FunctionId, Kind, LocationId, ObjectId, Op, Scope, Storage, Type, VariableId,
-};
+use slicecheck_sdk::ir::{FunctionId, Kind, ObjectId, Op, Scope, Storage, Type, VariableId};
 use slicecheck_sdk::machine::Machine;
 
 use super::{Compiled, unsuited};
 use crate::engine::eca::system::from_bits;
-use crate::program::Prepared;
+use crate::program::{Prepared, live_at};
 
 /// An input must come within this many steps.
 const LONGEST_PROLOGUE: u64 = 200_000;
@@ -42,7 +39,7 @@ impl<'p> Start<'p> {
         let callers = machine.calls().map(|call| program[call].from);
         let active: Vec<FunctionId> =
             callers.chain([head]).map(|at| program[at].function).collect();
-        let live = live_at(prepared, head);
+        let live = live_at(program, &facts.incoming, head);
         let lasts = |&variable: &VariableId| match program[variable].scope {
             Scope::Global => true,
             Scope::Local(owner) if owner == program[head].function => {
@@ -115,28 +112,4 @@ fn steps_to_last_head(prepared: &Prepared, machine: &mut Machine) -> Option<u64>
         }
     }
     None
-}
-
-/// The local variables that may be read after `head` before they are written.
-fn live_at(Prepared { program, facts, .. }: &Prepared, head: LocationId) -> BitSet {
-    let owner = program[head].function;
-    let function = &program[owner];
-    let mut pending: Vec<_> = function.results.iter().map(|&it| (it, function.exit)).collect();
-    for edge in program.edges.iter().filter(|edge| program[edge.from].function == owner) {
-        edge.op.for_each_expr(|expr| {
-            program.for_each_variable(expr, |read| pending.push((read, edge.from)));
-        });
-    }
-    pending.retain(|&(variable, _)| program[variable].scope != Scope::Global);
-    let (mut live, mut seen) = (BitSet::default(), FxHashSet::default());
-    while let Some((variable, location)) = pending.pop() {
-        if location == head {
-            live.insert(variable.index());
-        } else if seen.insert((variable, location)) {
-            let incoming = facts.incoming(location).iter().map(|&edge| &program[edge]);
-            let keeping = incoming.filter(|edge| !edge.op.written_variables().contains(&variable));
-            pending.extend(keeping.map(|edge| (variable, edge.from)));
-        }
-    }
-    live
 }
