@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::support::{SAFE, Scratch, repository};
+use crate::support::{Daemon, SAFE, Scratch, repository};
 
 const ROUNDS: u64 = 40;
 const SCRAPS: [&str; 16] = [
@@ -24,6 +24,8 @@ const SCRAPS: [&str; 16] = [
     "\0",
 ];
 const PROPERTY: &str = "CHECK( init(main()), LTL(G ! call(reach_error())) )\n";
+const TASK: &str = "format_version: '2.0'\ninput_files: ['a.c']\nproperties:
+  - property_file: a.prp\n    expected_verdict: true\noptions:\n  data_model: ILP32\n";
 
 fn damaged(text: &str, rng: &mut Rng) -> Vec<u8> {
     let mut bytes = text.as_bytes().to_vec();
@@ -44,7 +46,13 @@ fn damaged(text: &str, rng: &mut Rng) -> Vec<u8> {
 /// Runs a command that reads the file `name`, first with `text` in it and then with damaged copies.
 fn fuzz(name: &str, text: &str, command: &str) {
     let problem = std::fs::read_to_string(repository("examples/rers/Problem1.c")).unwrap();
-    let files = [("a.c", SAFE), ("a.prp", PROPERTY), ("Problem1.c", &problem), (name, text)];
+    let files = [
+        ("a.c", SAFE),
+        ("a.prp", PROPERTY),
+        ("a.yml", TASK),
+        ("Problem1.c", &problem),
+        (name, text),
+    ];
     let (scratch, arguments) = (Scratch::with(&files), command.split(' ').collect::<Vec<_>>());
     let intact = scratch.run(&arguments);
     assert_eq!(intact.code, Some(0), "{intact:#?}");
@@ -75,9 +83,7 @@ fn properties() {
 
 #[test]
 fn task_definitions() {
-    let task = "format_version: '2.0'\ninput_files: ['a.c']\nproperties:\n  - property_file: a.prp\n    \
-        expected_verdict: true\noptions:\n  data_model: ILP32\n";
-    fuzz("a.yml", task, "verify a.yml");
+    fuzz("a.yml", TASK, "verify a.yml");
 }
 
 #[test]
@@ -104,4 +110,29 @@ fn heuristics() {
 #[test]
 fn answer_sheets() {
     fuzz("a.csv", "8,0,true\n7,12,false\n", "rers Problem1.c --answers=a.csv");
+}
+
+#[test]
+fn recordings() {
+    let samples = std::fs::read_to_string(repository("src/heuristic/samples.jsonl")).unwrap();
+    fuzz("a.jsonl", samples.lines().next().unwrap(), "heuristic check auto --on=a.jsonl");
+}
+
+#[test]
+fn task_sets() {
+    fuzz("a.set", "# One task.\n[a-c]*.yml\n", "bench --timeout=60 a.set");
+}
+
+#[test]
+fn manifests() {
+    let manifest = r#"(version: 1, exclude: ["vendor/**"], timeout: 60, // é
+        rules: [(programs: "{a,b}.c", link: ["src/*.c"], flags: ["-DN=1"], heuristic: "eca")])"#;
+    let scratch = Scratch::with(&[("a.c", SAFE), ("slicecheck.ron", manifest)]);
+    let daemon = Daemon::start(&scratch, &["--no-page"]);
+    for seed in 0..ROUNDS {
+        scratch.write("slicecheck.ron", damaged(manifest, &mut Rng::with_seed(seed)));
+        daemon.settled();
+    }
+    scratch.write("slicecheck.ron", manifest);
+    assert_eq!(daemon.summary(), "a.c true");
 }
