@@ -193,6 +193,10 @@ impl Lowerer<'_> {
         }
         if let (Some(from), Some(to)) = (self.types.scalar(value.ty), self.types.scalar(ty)) {
             self.note_conversion(value, ty);
+            self.deferred.exposes_addresses |= from.is_pointer()
+                && !to.is_pointer()
+                && to.bits >= from.bits
+                && self.builder.constant(value.expr).is_none();
             let mixes = from.is_float() && to.is_pointer() || from.is_pointer() && to.is_float();
             return (!mixes).then(|| Value { ty, expr: self.convert_scalar(value.expr, to) });
         }

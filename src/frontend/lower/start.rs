@@ -38,6 +38,10 @@ pub(super) struct Deferred {
     pub label_addresses: u128,
     /// The edges that allocate on the heap.
     pub allocations: Vec<EdgeId>,
+    /// Whether the program turns any address into an integer.
+    pub exposes_addresses: bool,
+    /// The edges that hand an integer to unknown code, if integers can hold addresses.
+    pub handed_integers: Vec<(EdgeId, Op)>,
     pub unwinding: Unwinding,
     /// With their priorities.
     constructors: Vec<(u64, SymbolId)>,
@@ -101,6 +105,11 @@ impl Lowerer<'_> {
             this.change_variables(|_| true, Source::Environment)
         })?;
         self.record_allocated_sizes();
+        if self.deferred.exposes_addresses {
+            for (edge, op) in std::mem::take(&mut self.deferred.handed_integers) {
+                self.builder[edge].op = op;
+            }
+        }
         if let Some(last) = self.deferred.initialised {
             self.builder.add_edge(last, first, Op::Skip, Position::default());
         }

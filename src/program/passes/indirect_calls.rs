@@ -103,8 +103,8 @@ impl Site {
             ops.push(Op::Approximate { reason });
         }
         if may_be_outside && !builder.sealed {
-            let pointers =
-                self.arguments.iter().filter(|&&argument| builder.type_of(argument).is_pointer());
+            let has_room = |ty: Type| ty.bits >= builder.data_model.pointer().bits;
+            let pointers = self.arguments.iter().filter(|&&it| has_room(builder.type_of(it)));
             ops.extend(pointers.map(|&pointer| Op::Clobber { pointer, origin: origin() }));
         }
         let results = self.results.iter();

@@ -15,9 +15,12 @@ pub(super) fn add_effects(builder: &mut Builder, points_to: &PointsTo) {
     let mut effects: FxHashMap<BitSet, FunctionId> = FxHashMap::default();
     for edge in builder.edge_ids() {
         let Op::Clobber { pointer, .. } = builder[edge].op else { continue };
-        let reached = points_to.writable_beyond(builder, pointer);
+        let mut reached = points_to.writable_beyond(builder, pointer);
         let mut ops = Vec::new();
-        if builder.constant(pointer).is_none() {
+        if !builder.type_of(pointer).is_pointer() {
+            // An integer may or may not be taken for the address that it was made from.
+            reached.extend_from(&points_to.writable_at(builder, pointer));
+        } else if builder.constant(pointer).is_none() {
             ops.push(builder[edge].op.clone());
         }
         if !reached.is_empty() || !callbacks.is_empty() {

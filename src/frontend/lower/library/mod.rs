@@ -243,6 +243,11 @@ impl Lowerer<'_> {
                 pointers.push(self.pin(pointer));
             } else if let Some(pointer) = self.pointer_behind(value) {
                 pointers.push(self.pin(pointer));
+            } else if self.has_room_for_address(value)
+                && let Some(edge) = self.emit(Op::Skip)
+            {
+                let op = Op::Clobber { pointer: value.expr, origin: origin.into() };
+                self.deferred.handed_integers.push((edge, op));
             }
         }
         if pointers.is_empty() {
@@ -252,6 +257,13 @@ impl Lowerer<'_> {
             self.emit(Op::Clobber { pointer, origin: origin.into() });
         }
         Ok(())
+    }
+
+    fn has_room_for_address(&self, value: Value) -> bool {
+        self.is_open()
+            && self.types.as_integer(value.ty).is_some()
+            && self.types.size(value.ty) >= self.types.size(CType::SIZE)
+            && self.builder.constant(value.expr).is_none()
     }
 
     /// The pointer in an argument such as `(unsigned long)&x`.

@@ -73,7 +73,15 @@ impl PointsTo {
                 pending.extend(self.sets[contents].iter().filter(|&next| reached.insert(next)));
             }
         }
-        reached
+        self.writable(program, &reached)
+    }
+
+    pub fn writable_at(&self, program: &Program, address: ExprId) -> BitSet {
+        self.writable(program, self.of(address))
+    }
+
+    fn writable(&self, program: &Program, objects: &BitSet) -> BitSet {
+        objects
             .iter()
             .filter(|&index| index != self.outside && is_writable(program, index))
             .collect()
