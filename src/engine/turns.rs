@@ -38,13 +38,13 @@ pub(super) struct Turns {
 }
 
 impl Turns {
-    /// An easy task takes no more than twice as long as its translation has. Memory is short from
-    /// a third of the limit on, since a solver may take as much again before it can be stopped.
+    /// An easy task takes no more than twice as long as its translation has. Memory counts as
+    /// short well before the limit, since a solver may take a gigabyte before it can be stopped.
     pub fn new(strategies: usize, cores: usize, translation: Duration, most_bytes: u64) -> Self {
         Turns {
             cores: cores.max(1),
             first_slice: (2 * translation).clamp(SHORTEST_SLICE, LONGEST_SLICE),
-            mark: AtomicU64::new(most_bytes / 3),
+            mark: AtomicU64::new(most_bytes / strategies.clamp(2, 4) as u64),
             accounts: Mutex::new(vec![Account::default(); strategies]),
             changed: Condvar::new(),
         }
