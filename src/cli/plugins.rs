@@ -12,6 +12,7 @@ use crate::plugin::conformance::{self, Coverage, SAMPLE_PROGRAMS};
 use crate::plugin::{Listing, Registry};
 use crate::program::prepare;
 use crate::report::Reporter;
+use crate::report::text::counted;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -80,8 +81,11 @@ fn check(
 
 fn describe(result: &Result<Coverage, String>) -> String {
     match result {
-        Ok(Coverage { states, interpolants, refinements }) => format!(
-            "no fault in {states} states, {interpolants} interpolants and {refinements} refinements"
+        &Ok(Coverage { states, interpolants, refinements }) => format!(
+            "no fault in {}, {} and {}",
+            counted(states, "state"),
+            counted(interpolants, "interpolant"),
+            counted(refinements, "refinement")
         ),
         Err(fault) => format!("UNSOUND: {fault}"),
     }
