@@ -114,3 +114,17 @@ fn a_result_lists_the_assumptions_that_it_used() {
     assert_eq!(ids, ["division-by-zero", "undefined-function"]);
     assert_eq!(assumptions[1]["subjects"][0], "ask");
 }
+
+#[test]
+fn a_type_with_far_more_parts_than_text_is_read() {
+    let doubled: String =
+        (0..60).map(|n| format!("union u{} {{ union u{n} a, b; }};\n", n + 1)).collect();
+    // The overlay that lets the call reach `fail` comes after the type that is too large to search.
+    let program = format!(
+        "union u0 {{ void (*f)(void); }};\n{doubled} union u60 deep;
+        union either {{ void (*a)(char); void (*b)(long); }} *somewhere(void);
+        void fail(char c) {{ reach_error(); }}
+        int main(void) {{ union u60 copy = deep; union either *e = somewhere(); e->a = fail; e->b(0); }}"
+    );
+    Scratch::with(&[("a.c", &program)]).verify(&["--config=svcomp", "a.c"]).assert_verdict("false");
+}

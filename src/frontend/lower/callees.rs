@@ -12,6 +12,9 @@ use super::assumptions::Premise;
 use super::place::Value;
 use crate::frontend::types::{CType, Shape};
 
+/// A type can have exponentially more parts than text. Past this many, no callee is ruled out.
+const MAX_PARTS: usize = 1 << 21;
+
 /// What tells one parameter from another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
@@ -32,12 +35,18 @@ pub(super) struct Families {
     calls: FxHashMap<ExprId, Vec<Prototype>>,
     /// The types whose bytes may be viewed as another of them, since a pointer to each is converted.
     viewed: FxHashSet<CType>,
+    /// How many parts of types have been searched for function pointers.
+    parts: usize,
 }
 
 /// The function pointers in a type, by offset.
 type Slots = Vec<(u64, Prototype)>;
 
 impl Families {
+    fn are_incomplete(&self) -> bool {
+        self.parts > MAX_PARTS
+    }
+
     fn head(&self, mut member: Prototype) -> Prototype {
         while let Some(parent) = self.parents.get(&member) {
             member = parent.clone();
@@ -81,8 +90,9 @@ impl Lowerer<'_> {
         self.types.pointee(pointer).filter(|&it| self.types.signature(it).is_some())
     }
 
-    fn add_slots(&self, ty: CType, offset: u64, slots: &mut Slots) {
-        if !self.types.holds_pointer(ty) {
+    fn add_slots(&mut self, ty: CType, offset: u64, slots: &mut Slots) {
+        self.families.parts += 1;
+        if !self.types.holds_pointer(ty) || self.families.are_incomplete() {
             return;
         }
         match self.types.shape(ty) {
@@ -93,7 +103,7 @@ impl Lowerer<'_> {
                 self.add_slots(self.types.innermost(element), second, slots);
             }
             Shape::Record(id) => {
-                for field in self.types.record(id).fields.iter() {
+                for field in self.types.record(id).fields.clone().iter() {
                     self.add_slots(field.ty, offset + field.offset, slots);
                 }
             }
@@ -146,7 +156,12 @@ impl Lowerer<'_> {
     /// To be called once all conversions are known.
     pub(super) fn list_unrelated_callees(&mut self) {
         let mut slots = Slots::new();
-        self.families.viewed.iter().for_each(|&view| self.add_slots(view, 0, &mut slots));
+        for view in std::mem::take(&mut self.families.viewed) {
+            self.add_slots(view, 0, &mut slots);
+        }
+        if self.families.are_incomplete() {
+            return;
+        }
         self.families.overlay(slots);
         let mut functions: Vec<(FunctionId, Prototype)> = Vec::new();
         for symbol in self.symbols.iter().filter(|symbol| symbol.object.is_some()) {
